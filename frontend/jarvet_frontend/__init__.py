@@ -1,0 +1,1 @@
+"""Reads Java programs: archives, class files, IR, hierarchy and call graphs. Not a public API."""

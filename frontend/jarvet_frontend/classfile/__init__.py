@@ -1,0 +1,1 @@
+"""Bytes to classes, members and annotations. The only package that imports jawa."""
