@@ -1,0 +1,64 @@
+"""What checks produce and reports consume."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from jarvet_rules.schema import Level, Rule
+
+LEVELS: tuple[Level, ...] = ("note", "warning", "error")
+
+
+@dataclass(frozen=True, order=True)
+class Place:
+    """`file` is a package path and a source file's name. `line` is 0 where it is not known.
+
+    `method` is written as in `com.acme.Shop.add(java.lang.String,int)`; for code in a lambda it
+    is the method that the lambda is written in.
+    """
+
+    file: str
+    line: int
+    method: str
+
+
+@dataclass(frozen=True, order=True)
+class Step:
+    place: Place
+    message: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`place` is where the harm happens, and `steps` lead there from where the trouble starts."""
+
+    rule: str
+    level: Level
+    place: Place
+    message: str
+    steps: tuple[Step, ...]
+    fingerprint: str
+
+
+@dataclass(frozen=True, order=True)
+class Skipped:
+    """Work that was not done. `what` names a file, a class, a method or the start of a query."""
+
+    kind: Literal["archive", "class", "method", "query"]
+    what: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class ScanResult:
+    """Everything that a scan found out, in a fixed order.
+
+    `rules` are those that ran, `classes` counts the target classes, and `missing_classes` names
+    those that they use but that neither a target, the class path nor the JDK holds.
+    """
+
+    findings: tuple[Finding, ...]
+    rules: tuple[Rule, ...]
+    classes: int
+    missing_classes: tuple[str, ...]
+    skipped: tuple[Skipped, ...]
+    warnings: tuple[str, ...]

@@ -1,0 +1,1 @@
+"""What jarvet looks for: TOML data, its schema and its loader. No analysis lives here."""
