@@ -1,0 +1,1 @@
+"""Archives and folders to class bytes, within stated limits. Start at `loader.load_inputs`."""
