@@ -1,0 +1,62 @@
+"""The report for scripts. docs/reports.md describes its keys."""
+
+from collections import Counter
+from typing import Final
+
+from jarvet import __version__
+from jarvet.findings import LEVELS, Finding, Place, ScanResult
+from jarvet.report.document import Object, encode
+from jarvet.report.sources import SourceRoots
+from jarvet.report.wording import printable
+
+# Raised when a key is removed or changes its meaning, not when one is added.
+FORMAT: Final = 1
+
+
+def render(result: ScanResult, sources: SourceRoots) -> str:
+    levels = Counter(finding.level for finding in result.findings)
+    return encode(
+        {
+            "format": FORMAT,
+            "tool": {"name": "jarvet", "version": __version__},
+            "summary": {
+                "classes": result.classes,
+                "findings": len(result.findings),
+                "levels": {level: levels[level] for level in reversed(LEVELS)},
+            },
+            "findings": [_finding(finding, sources) for finding in result.findings],
+            "rules": [
+                {"id": rule.id, "cwe": rule.cwe, "title": rule.title, "help": rule.help}
+                for rule in result.rules
+            ],
+            "skipped": [
+                {"kind": item.kind, "what": printable(item.what), "reason": printable(item.reason)}
+                for item in result.skipped
+            ],
+            "missing_classes": [printable(name) for name in result.missing_classes],
+            "warnings": [printable(warning) for warning in result.warnings],
+        }
+    )
+
+
+def _finding(finding: Finding, sources: SourceRoots) -> Object:
+    return {
+        "rule": finding.rule,
+        "level": finding.level,
+        "message": printable(finding.message),
+        **_place(finding.place, sources),
+        "fingerprint": finding.fingerprint,
+        "steps": [
+            {"message": printable(step.message), **_place(step.place, sources)}
+            for step in finding.steps
+        ],
+    }
+
+
+def _place(place: Place, sources: SourceRoots) -> Object:
+    return {
+        "file": printable(place.file),
+        "line": place.line if place.line > 0 else None,
+        "method": printable(place.method),
+        "source": printable(sources.path(place.file)) if sources.find(place.file) else None,
+    }

@@ -1,0 +1,61 @@
+"""The pages of `jarvet rules`."""
+
+from collections.abc import Iterator, Sequence
+from typing import Final
+
+import msgspec
+from rich.text import Text
+
+from jarvet.report.document import encode
+from jarvet.report.terminal import LEVEL_STYLES, to_string, wrapped
+from jarvet.report.wording import code_lines, paragraph, sentence
+from jarvet_rules.schema import Rule
+
+# Raised when a key is removed or changes its meaning, not when one is added.
+FORMAT: Final = 1
+
+_HEADINGS: Final = ("RULE", "FAMILY", "LEVEL", "CWE")
+
+
+def render_list(rules: Sequence[Rule], *, colour: bool, width: int) -> str:
+    rows = [(rule.id, rule.family, rule.level, f"CWE-{rule.cwe}") for rule in rules]
+    widths = [max(map(len, column)) + 2 for column in zip(_HEADINGS, *rows, strict=True)]
+    lines = [Text("".join(map(str.ljust, _HEADINGS, widths)) + "FINDS", "dim")]
+    for rule, row in zip(rules, rows, strict=True):
+        styles = ("bold", "", LEVEL_STYLES[rule.level], "")
+        cells = Text.assemble(*zip(map(str.ljust, row, widths), styles, strict=True))
+        lines += wrapped(cells, paragraph(rule.title), width)
+    lines.append(Text())
+    lines += wrapped(
+        Text(), "For an explanation with examples, run: jarvet rules RULE", width, "dim"
+    )
+    return to_string(lines, colour=colour)
+
+
+def render_rule(rule: Rule, *, colour: bool, width: int) -> str:
+    facts = f", {rule.family}, CWE-{rule.cwe}"
+    if rule.severity is not None:
+        facts += f", security severity {rule.severity:g} of 10"
+    lines = [
+        *wrapped(Text(f"{rule.id}: ", "bold"), paragraph(rule.title), width, "bold"),
+        Text.assemble((rule.level, LEVEL_STYLES[rule.level]), facts),
+        Text(),
+        *wrapped(Text(), paragraph(rule.why), width),
+        Text(),
+        *wrapped(Text(), sentence(rule.help), width),
+        *_example(Text("Bad:", "bold red"), rule.bad),
+        *_example(Text("Good:", "bold green"), rule.good),
+    ]
+    return to_string(lines, colour=colour)
+
+
+def render_json(rules: Sequence[Rule]) -> str:
+    return encode({"format": FORMAT, "rules": msgspec.to_builtins(list(rules))})
+
+
+def _example(heading: Text, code: str) -> Iterator[Text]:
+    """Code is not wrapped, so that it can be copied."""
+    yield Text()
+    yield heading
+    for line in code_lines(code):
+        yield Text(f"    {line}".rstrip())

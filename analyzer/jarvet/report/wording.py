@@ -1,0 +1,52 @@
+"""Words and names as every format writes them."""
+
+from typing import Final
+
+CLASSPATH_ADVICE: Final = (
+    "Add their jars with --classpath to follow data through their code and to know their "
+    "supertypes. Until then, only the built-in models describe them."
+)
+
+
+def printable(text: str) -> str:
+    """`text` with control characters, invisible ones and lone surrogates written as escapes.
+
+    A class file may put any of them in a name (JVMS 4.2.2), where they would drive the terminal
+    or fail to encode as UTF-8.
+    """
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def code_lines(code: str) -> list[str]:
+    """The printable lines of an example in a rule."""
+    return [printable(line.expandtabs(4)) for line in code.strip("\n").splitlines()]
+
+
+def paragraph(text: str) -> str:
+    """Prose from a rule file, where it may span lines, as one printable line."""
+    return printable(" ".join(text.split()))
+
+
+def sentence(text: str) -> str:
+    text = paragraph(text)
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "!", "?")) else ".")
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def missing_classes(count: int) -> str:
+    verb = "is" if count == 1 else "are"
+    return f"{counted(count, 'class', 'classes')} that the targets use {verb} missing"
+
+
+def short_method(method: str) -> str:
+    """`Shop.add` for `com.acme.Shop.add(java.lang.String,int)`."""
+    return ".".join(method.partition("(")[0].split(".")[-2:])
+
+
+def position(file: str, line: int) -> str:
+    return f"{file}:{line}" if line > 0 else file
