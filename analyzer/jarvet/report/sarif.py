@@ -22,11 +22,12 @@ FINGERPRINT_KEY: Final = "jarvet/v1"
 _SCHEMA: Final = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 )
-# GitHub rejects a log with a longer description or path; GitLab drops a longer message.
+# GitHub rejects a log with a longer description; GitLab drops a result with a longer message.
 _LONGEST_DESCRIPTION: Final = 1024
 _LONGEST_MESSAGE: Final = 2048
-_MOST_STEPS: Final = 1000
 _LONGEST_SNIPPET: Final = 500
+# More is an error to the SARIF Multitool's rule GH1004.
+_MOST_STEPS: Final = 100
 
 
 def render(result: ScanResult, sources: SourceRoots) -> str:
@@ -61,7 +62,6 @@ def _rule(rule: Rule) -> Object:
     bad, good = ("\n".join(wording.code_lines(code)) for code in (rule.bad, rule.good))
     return {
         "id": rule.id,
-        "name": rule.id.title().replace("-", ""),
         "shortDescription": {"text": _cut(paragraph(rule.title), _LONGEST_DESCRIPTION)},
         "fullDescription": {"text": _cut(paragraph(rule.why), _LONGEST_DESCRIPTION)},
         "helpUri": f"https://cwe.mitre.org/data/definitions/{rule.cwe}.html",
@@ -83,10 +83,8 @@ def _result(finding: Finding, index: int, rule: Rule, sources: SourceRoots) -> O
         "locations": [_location(finding.place, sources)],
         "partialFingerprints": {FINGERPRINT_KEY: finding.fingerprint},
     }
-    if steps := finding.steps:
-        if len(steps) > _MOST_STEPS:
-            steps = steps[: _MOST_STEPS // 2] + steps[-_MOST_STEPS // 2 :]
-        flow = {"locations": [_step(step, sources) for step in steps]}
+    if finding.steps:
+        flow = {"locations": [_step(step, sources) for step in _shortened(finding.steps)]}
         result["codeFlows"] = [{"threadFlows": [flow]}]
     return result
 
@@ -101,6 +99,15 @@ def _story(finding: Finding, rule: Rule) -> str:
         where = wording.position(start.file.rpartition("/")[2], start.line)
         parts.append(f"The path starts in {wording.short_method(start.method)} ({where}).")
     return " ".join([*parts, sentence(rule.help)])
+
+
+def _shortened(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    if len(steps) <= _MOST_STEPS:
+        return steps
+    half = _MOST_STEPS // 2
+    head, gap, tail = steps[: half - 1], steps[half - 1 : -half], steps[-half:]
+    notice = Step(gap[0].place, f"{len(gap):,} steps from here on are left out")
+    return (*head, notice, *tail)
 
 
 def _step(step: Step, sources: SourceRoots) -> Object:
