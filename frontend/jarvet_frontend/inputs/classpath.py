@@ -30,6 +30,8 @@ def expand_classpath(
     for value in values:
         if isinstance(value, str) and value.startswith("@") and not os.path.exists(value):
             lines = _read_list(os.path.expanduser(value[1:]))
+            if not lines:
+                warnings.append(printable(f"{value[1:]}: the class path list is empty"))
         else:
             lines = [(os.fspath(value), "")]
         for line, place in lines:
@@ -57,6 +59,10 @@ def _unquote(text: str) -> str:
 
 
 def _resolve(element: str) -> list[str]:
+    try:
+        os.fsencode(element)
+    except UnicodeEncodeError:  # An ASCII locale; the names on disk are UTF-8 all the same.
+        element = os.fsdecode(element.encode(errors="surrogateescape"))
     for path in (element, os.path.expanduser(element.replace("\\", "/"))):
         if os.path.exists(path):
             return [path]
@@ -91,7 +97,8 @@ def _read_list(path: str) -> list[tuple[str, str]]:
         if not line or line.startswith("#"):
             continue
         if _UNDECODED.search(line) and not all(map(_resolve, _split(line))):
-            raise InputError(path, f"line {number} is not UTF-8 ({line}); save the file as UTF-8")
+            shown = _UNDECODED.sub("?", line)
+            raise InputError(path, f"line {number} is not UTF-8 ({shown}); save the file as UTF-8")
         lines.append((line, f" ({path}, line {number})"))
     return lines
 

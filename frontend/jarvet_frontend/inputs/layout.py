@@ -15,6 +15,9 @@ _LIBRARY_FOLDER = re.compile(r"(?<![^/])(?:BOOT|WEB|APP)-INF/lib(?:-provided)?/"
 _BOOT_LOADER = "org/springframework/boot/loader/"
 _EAR_DESCRIPTOR = "META-INF/application.xml"
 
+# Without the wrappers here, a checkout that was never built would scan as clean.
+_METADATA = frozenset({"module-info.class", "gradle-wrapper.jar", "maven-wrapper.jar"})
+
 
 class Kind(Enum):
     JAR = auto()
@@ -107,9 +110,9 @@ def _newest_classes(paths: Collection[str]) -> dict[str, str]:
 
 
 def _is_metadata(path: str) -> bool:
-    """Module descriptors, and the `._Name.class` files in which macOS keeps attributes."""
+    """Files that are not the program's code; macOS keeps attributes in `._Name.class`."""
     name = path.rpartition("/")[2]
-    return name == "module-info.class" or name.startswith("._")
+    return name in _METADATA or name.startswith("._")
 
 
 def _class_name(path: str, kind: Kind) -> str:
