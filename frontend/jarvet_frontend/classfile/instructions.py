@@ -8,7 +8,16 @@ from jarvet_frontend.classfile.opcodes import OPCODES, Layout, Opcode
 from jarvet_frontend.classfile.pool import INTERFACE_METHOD, Pool, u2
 
 _WIDE_PREFIX: Final = 0xC4
-_PRIMITIVE_ARRAYS: Final = {4: "[Z", 5: "[C", 6: "[F", 7: "[D", 8: "[B", 9: "[S", 10: "[I", 11: "[J"}
+_PRIMITIVE_ARRAYS: Final = {
+    4: "[Z",
+    5: "[C",
+    6: "[F",
+    7: "[D",
+    8: "[B",
+    9: "[S",
+    10: "[I",
+    11: "[J",
+}
 
 
 class Instruction:

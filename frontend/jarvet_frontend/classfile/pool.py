@@ -101,12 +101,14 @@ class Pool:
                 raise ClassFormatError(f"constant {index} has the unknown tag {tag}")
             offsets[index] = at
             at += 3 + u2(data, at + 1) if tag == UTF8 else _ENTRY_SIZES[tag]
-            index += 2 if tag == LONG or tag == DOUBLE else 1
+            index += 2 if tag in (LONG, DOUBLE) else 1
         if at > size:
             raise ClassFormatError("truncated in the constant pool")
         self.data = data
         self.count = count
         self.end = at
+        # Set by whoever reads the class's bootstrap table; until then any index passes.
+        self.bootstrap_count = 0x10000
         self._offsets = offsets
         self._texts: dict[int, str] = {}
         self._fields: dict[int, FieldRef] = {}
@@ -166,8 +168,14 @@ class Pool:
             method = self._methods[index] = MethodRef(owner, self.member_name(index), descriptor)
         return method
 
+    def _bootstrap(self, index: int, at: int) -> int:
+        bootstrap = u2(self.data, at)
+        if bootstrap >= self.bootstrap_count:
+            raise ClassFormatError(f"constant {index} has no bootstrap method")
+        return bootstrap
+
     def call_site(self, index: int) -> Dynamic:
-        bootstrap = u2(self.data, self._body(index, INVOKE_DYNAMIC, "a call site"))
+        bootstrap = self._bootstrap(index, self._body(index, INVOKE_DYNAMIC, "a call site"))
         descriptor = self._member_descriptor(index)
         signature(descriptor)
         return Dynamic(self.member_name(index), descriptor, bootstrap)
@@ -199,7 +207,8 @@ class Pool:
         if tag == METHOD_TYPE:
             return MethodTypeConstant(self.text(u2(self.data, at)))
         if tag == DYNAMIC:
-            return Dynamic(self.member_name(index), self.value_type(index), u2(self.data, at))
+            bootstrap = self._bootstrap(index, at)
+            return Dynamic(self.member_name(index), self.value_type(index), bootstrap)
         return struct.unpack_from(_NUMBER_FORMATS[tag], self.data, at)[0]
 
     def value_type(self, index: int) -> str:

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, Final
 
+from jawa.attributes.code import CodeAttribute
 from jawa.cf import ClassFile
 from jawa.constants import UTF8
+from jawa.util.stream import BufferStreamReader
 
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.annotations import Annotation, AnnotationReader
@@ -54,11 +56,13 @@ def read_class(data: bytes) -> JavaClass:
     parsed._constants = _PoolForJawa(pool)
     try:
         parsed._from_io(io.BytesIO(data))
+        # First, since they say how many bootstrap methods the members' constants may refer to.
+        pool.bootstrap_count = 0
+        _read_class_attributes(java_class, parsed.attributes, pool)
         for field in parsed.fields:
             _add_field(java_class, field, pool)
         for method in parsed.methods:
             _add_method(java_class, method, pool)
-        _read_class_attributes(java_class, parsed.attributes, pool)
     except _CUT_SHORT:
         raise ClassFormatError("an attribute is cut short") from None
     return java_class
@@ -89,6 +93,7 @@ def _read_class_attributes(java_class: JavaClass, table: Any, pool: Pool) -> Non
         if name == "SourceFile":
             java_class.source_file = table[position].source_file.value
         elif name == "BootstrapMethods":
+            pool.bootstrap_count = u2(raw, 0)
             java_class.bootstraps = [
                 Bootstrap(pool.handle(handle), tuple([pool.value(index) for index in arguments]))
                 for handle, arguments in table[position].table
@@ -112,7 +117,7 @@ def _add_field(java_class: JavaClass, parsed: Any, pool: Pool) -> None:
 def _add_method(java_class: JavaClass, parsed: Any, pool: Pool) -> None:
     name, descriptor = pool.text(parsed._name_index), pool.text(parsed._descriptor_index)
     if name + descriptor in java_class.methods:
-        raise ClassFormatError(f"the method {name}{descriptor} is declared twice")
+        raise ClassFormatError(f"the method {(name + descriptor)[:80]!r} is declared twice")
     flags: int = parsed.access_flags.value
     # Old class files need not flag their initialiser as static (JVMS 2.9.2).
     method = java_class.add_method(
@@ -138,16 +143,28 @@ def _add_parameter_annotations(method: Method, listed: list[list[Annotation]]) -
     count = len(method.signature.parameters)
     if not method.parameter_annotations:
         method.parameter_annotations = [[] for _ in range(count)]
-    # javac lists only the parameters in the source, not an outer instance or an enum's name and
-    # ordinal in front of them (JVMS 4.7.18).
-    unlisted = max(count - len(listed), 0)
-    for known, more in zip(method.parameter_annotations[unlisted:], listed, strict=False):
+    # javac lists only the parameters in the source (JVMS 4.7.18): not an outer instance or an
+    # enum's name and ordinal in front of them, nor the variables that a local class captures
+    # behind them.
+    in_front = count - len(listed)
+    if in_front > 0 and method.name == "<init>":
+        in_front -= _captured_variables(method.owner)
+    for known, more in zip(method.parameter_annotations[max(in_front, 0) :], listed, strict=False):
         known.extend(more)
+
+
+def _captured_variables(java_class: JavaClass) -> int:
+    fields = java_class.fields.values()
+    return sum(field.has(access.SYNTHETIC) and field.name.startswith("val$") for field in fields)
 
 
 def _read_code(table: Any, position: int, pool: Pool) -> Code:
     try:
-        parsed = table[position]
+        # Not `table[position]`: jawa would keep what it had parsed before a failure, and hand
+        # that out as a whole attribute the next time.
+        name_index, body = table._table[position]
+        parsed = CodeAttribute(table, name_index)
+        parsed.unpack(BufferStreamReader(body))
         if not 0 < len(parsed._code) <= _MAX_CODE_SIZE:
             raise ClassFormatError(f"a method cannot have {len(parsed._code)} bytes of code")
         code = Code(decode(parsed._code, pool))
