@@ -1,0 +1,1 @@
+"""Three-address code in SSA form, with its printer and its checker."""

@@ -1,0 +1,72 @@
+"""Orders and dominators of a body's blocks."""
+
+from jarvet_frontend.ir.body import Block, Body
+
+
+def reverse_postorder(entry: Block) -> list[Block]:
+    """The blocks that `entry` reaches. Where there is a choice, earlier exits come later."""
+    order: list[Block] = []
+    seen = {entry}
+    path = [entry]
+    waiting = [entry.exits()[::-1]]
+    while path:
+        if not waiting[-1]:
+            waiting.pop()
+            order.append(path.pop())
+            continue
+        block = waiting[-1].pop()
+        if block not in seen:
+            seen.add(block)
+            path.append(block)
+            waiting.append(block.exits()[::-1])
+    order.reverse()
+    return order
+
+
+class Dominators:
+    """Cooper, Harvey and Kennedy, "A Simple, Fast Dominance Algorithm" (2001)."""
+
+    def __init__(self, body: Body) -> None:
+        # By block number. The entry is its own parent.
+        self.parents = _immediate_dominators(body.blocks)
+        # The blocks that one dominates take the `size` places from its own, in a walk of the tree.
+        count = len(body.blocks)
+        self._size = [1] * count
+        self._place = [0] * count
+        for number in range(count - 1, 0, -1):
+            self._size[self.parents[number]] += self._size[number]
+        taken = [1] * count
+        for number in range(1, count):
+            parent = self.parents[number]
+            self._place[number] = self._place[parent] + taken[parent]
+            taken[parent] += self._size[number]
+
+    def dominates(self, first: Block, second: Block) -> bool:
+        """Whether each path to `second` passes `first`. A block dominates itself."""
+        return (
+            0 <= self._place[second.number] - self._place[first.number] < self._size[first.number]
+        )
+
+
+def _immediate_dominators(blocks: list[Block]) -> list[int]:
+    parents = [-1] * len(blocks)
+    parents[0] = 0
+    changed = True
+    while changed:
+        changed = False
+        for block in blocks[1:]:
+            parent = -1
+            for predecessor in block.predecessors:
+                other = predecessor.number
+                if parents[other] < 0:
+                    continue
+                while parent >= 0 and parent != other:
+                    if parent > other:
+                        parent = parents[parent]
+                    else:
+                        other = parents[other]
+                parent = other
+            if parents[block.number] != parent:
+                parents[block.number] = parent
+                changed = True
+    return parents

@@ -1,0 +1,1 @@
+"""Bytecode to SSA. `lower.lower` is the way in."""
