@@ -3,6 +3,7 @@
 from typing import Final
 
 from jarvet_frontend.classfile import pool as tags
+from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.descriptors import class_of_type, is_reference, signature
 from jarvet_frontend.classfile.errors import ClassFormatError
 from jarvet_frontend.classfile.pool import Pool, u2, u4
@@ -29,6 +30,8 @@ class Header:
         self.mentions: list[str] = []
         # Result types of its dynamic call sites: the interfaces that its lambdas may implement.
         self.lambda_interfaces: list[str] = []
+        # The classes that its pool names; an array goes by its element's class.
+        self.classes: list[str] = []
 
 
 def read_header(pool: Pool) -> Header:
@@ -64,6 +67,12 @@ def index_class(data: bytes) -> Header:
         if tags.FIELD <= tag <= tags.INTERFACE_METHOD:
             name = pool.member_name(index)
             mentions[pool.method(index).owner if name == "<init>" else name] = None
+        elif tag == tags.CLASS_TAG:
+            name = pool.class_name(index)
+            if not name.startswith("["):
+                header.classes.append(name)
+            elif name.endswith(";"):
+                header.classes.append(class_of_type(name.lstrip("[")))
         elif tag == tags.INVOKE_DYNAMIC:
             made = signature(pool.call_site(index).descriptor).returns
             if is_reference(made) and made not in _NOT_LAMBDAS:
@@ -72,6 +81,13 @@ def index_class(data: bytes) -> Header:
                     header.lambda_interfaces.append(interface)
     header.mentions = list(mentions)
     return header
+
+
+def methods_named_in(data: bytes) -> list[MethodRef]:
+    """The methods that a class's pool refers to. `index_class` must have accepted the class."""
+    pool = Pool(data)
+    kinds = (tags.METHOD, tags.INTERFACE_METHOD)
+    return [pool.method(index) for index in range(1, pool.count) if pool.tag(index) in kinds]
 
 
 def _skip_members(data: bytes, at: int) -> int:

@@ -1,0 +1,119 @@
+"""Class hierarchy analysis, and rapid type analysis (Bacon and Sweeney, 1996).
+
+Both send a virtual call to each candidate class below its declared type. For RTA the candidates
+are the classes that reachable code instantiates; for CHA they are all.
+"""
+
+from jarvet_frontend.callgraph.graph import CallGraph
+from jarvet_frontend.callgraph.reachability import Reachability
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import NULL, class_of_type
+from jarvet_frontend.classfile.model import JavaClass, Method
+from jarvet_frontend.ir.body import Body
+from jarvet_frontend.ir.statements import Call, New
+from jarvet_frontend.program.library import Library
+from jarvet_frontend.program.program import Program
+
+
+def build_by_type(
+    program: Program, library: Library, entries: list[Method], algorithm: str
+) -> CallGraph:
+    """`algorithm` is "cha" or "rta"."""
+    builder = _Builder(program, library, CallGraph(algorithm, entries))
+    builder.build()
+    return builder.graph
+
+
+class _Dispatch:
+    """The calls of one method on one type, and where they lead so far."""
+
+    def __init__(self) -> None:
+        self.sites: list[Call] = []
+        self.callees: dict[Method, None] = {}
+
+
+class _Builder(Reachability):
+    def __init__(self, program: Program, library: Library, graph: CallGraph) -> None:
+        super().__init__(program, library, graph)
+        self._instantiated: set[str] = set()
+        self._known: set[str] = set()
+        # Both by the type that the receiver is declared with.
+        self._candidates: dict[str, list[str]] = {}
+        self._dispatches: dict[str, dict[MethodRef, _Dispatch]] = {}
+
+    def build(self) -> None:
+        for entry in self.graph.entries:
+            for method in [*self.initialisers(entry.owner.name), entry]:
+                self.reach(method)
+        for java_class in self.classes_made_from_outside():
+            self._instantiate(java_class)
+            for method in java_class.methods.values():
+                if method.name == "<init>" and not method.has(access.PRIVATE):
+                    self.reach(method)
+        self.visit_all()
+
+    def visit(self, body: Body) -> None:
+        for statement in body.statements:
+            if statement.may_throw:
+                for initialiser in self.initialisers_run_by(statement):
+                    self.connect(statement, initialiser)
+                if isinstance(statement, Call):
+                    self._visit_call(statement)
+
+    def _visit_call(self, call: Call) -> None:
+        if isinstance(call, New):
+            made = self.program.index.find(call.method.owner)
+            if made is not None:
+                self._instantiate(made)
+        if self.connect_declared(call) is None and call.dispatches:
+            self._dispatch(call, call.method.owner, call.method)
+        for callback, called in self.callbacks.at(call):
+            function = callback.function
+            given = class_of_type(function.base.type)
+            narrower = not function.path and self.program.hierarchy.is_subtype(given, called.owner)
+            if function.base.type != NULL:
+                self._dispatch(call, given if narrower else called.owner, called)
+
+    def _instantiate(self, java_class: JavaClass) -> None:
+        if java_class.name not in self._instantiated:
+            self._instantiated.add(java_class.name)
+            self._add_candidate(java_class.name)
+            for method in self.initialisers(java_class.name) + self.library_overrides(java_class):
+                self.reach(method)
+
+    def _add_candidate(self, name: str) -> None:
+        if name in self._known or self.program.index.is_jdk(name):
+            return
+        self._known.add(name)
+        for supertype in self.program.hierarchy.supertypes(name):
+            self._candidates.setdefault(supertype, []).append(name)
+            for ref, dispatch in self._dispatches.get(supertype, {}).items():
+                self._select(name, ref, dispatch)
+
+    def _dispatch(self, site: Call, declared: str, ref: MethodRef) -> None:
+        if declared not in self._dispatches:
+            self._dispatches[declared] = {}
+            if self.graph.algorithm == "cha":
+                for name in self.program.hierarchy.instantiable_subtypes(declared):
+                    self._add_candidate(name)
+        dispatch = self._dispatches[declared].get(ref)
+        if dispatch is None:
+            dispatch = self._dispatches[declared][ref] = _Dispatch()
+            for name in self._candidates.get(declared, []):
+                self._select(name, ref, dispatch)
+        dispatch.sites.append(site)
+        for callee in dispatch.callees:
+            self.connect(site, callee)
+
+    def _select(self, name: str, ref: MethodRef, dispatch: _Dispatch) -> None:
+        callee = self.program.members.select(name, ref)
+        if (
+            callee is None
+            or callee in dispatch.callees
+            or self.program.index.is_jdk(callee.owner.name)
+        ):
+            return
+        dispatch.callees[callee] = None
+        for site in dispatch.sites:
+            self.connect(site, callee)

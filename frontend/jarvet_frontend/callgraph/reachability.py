@@ -1,0 +1,126 @@
+"""What all call-graph algorithms share: entry points, static calls and class initialisation."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+
+from jarvet_frontend.callgraph.callbacks import Callbacks
+from jarvet_frontend.callgraph.graph import CallGraph
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.model import JavaClass, Method
+from jarvet_frontend.ir.body import Body, Stmt
+from jarvet_frontend.ir.statements import Call, CallKind, GetStatic, New, PutStatic
+from jarvet_frontend.program.library import Library
+from jarvet_frontend.program.program import Program
+
+
+class Reachability(ABC):
+    def __init__(self, program: Program, library: Library, graph: CallGraph) -> None:
+        self.program = program
+        self.library = library
+        self.callbacks = Callbacks(program, library)
+        self.graph = graph
+        self._unvisited: deque[Method] = deque()
+        self._initialisers: dict[str, list[Method]] = {}
+
+    @abstractmethod
+    def visit(self, body: Body) -> None:
+        """Called once for each reachable method that has code."""
+
+    def visit_all(self) -> None:
+        while self._unvisited:
+            body = self.program.body(self._unvisited.popleft())
+            if body is not None:
+                self.visit(body)
+
+    def reach(self, method: Method) -> None:
+        if method not in self.graph.reachable:
+            self.graph.reachable[method] = None
+            self._unvisited.append(method)
+
+    def connect(self, site: Stmt, callee: Method) -> None:
+        self.graph.add_edge(site, callee)
+        self.reach(callee)
+
+    def connect_declared(self, call: Call) -> Method | None:
+        """Add the edge that needs no receiver, and return its callee if the program has it.
+
+        That is the one callee of a static or special call, or the stand-in for whatever library
+        class a virtual call may reach.
+        """
+        callee = self.program.members.resolve(call.method)
+        if callee is None:
+            self.graph.missing_callees[call] = call.method
+        elif not call.dispatches or callee.has(access.PRIVATE):
+            self.connect(call, callee)
+            return callee
+        elif self.program.index.is_jdk(callee.owner.name):
+            self.connect(call, callee)
+        return None
+
+    def initialisers_run_by(self, statement: Stmt) -> list[Method]:
+        """The static initialisers that `statement` may set off (JVMS 5.5)."""
+        if isinstance(statement, New):
+            name = statement.method.owner
+        elif isinstance(statement, Call) and statement.kind is CallKind.STATIC:
+            callee = self.program.members.resolve(statement.method)
+            name = statement.method.owner if callee is None else callee.owner.name
+        elif isinstance(statement, (GetStatic, PutStatic)):
+            name = self.program.members.field_identity(statement.field).owner
+        else:
+            return []
+        # Those of the caller's own class have been started already.
+        own = statement.body.method.owner
+        started = self.initialisers((own.lambda_host.owner if own.lambda_host else own).name)
+        return [method for method in self.initialisers(name) if method not in started]
+
+    def initialisers(self, name: str) -> list[Method]:
+        found = self._initialisers.get(name)
+        if found is None:
+            own = self.program.index.find(name)
+            is_class = own is not None and not own.has(access.INTERFACE)
+            found = self._initialisers[name] = []
+            for supertype in self.program.hierarchy.supertypes(name) if is_class else [name]:
+                each = self.program.index.find(supertype)
+                if each is not None and (each is own or _is_initialised_with_subclass(each)):
+                    method = each.methods.get("<clinit>()V")
+                    found += [] if method is None else [method]
+        return found
+
+    def classes_made_from_outside(self) -> list[JavaClass]:
+        """The classes whose instances the callers of the entry points, or a framework, make."""
+        made: dict[str, None] = {}
+        for entry in self.graph.entries:
+            if entry.name == "<init>":
+                made[entry.owner.name] = None
+            elif not entry.is_static:
+                for heir in self.program.hierarchy.target_subtypes(entry.owner.name):
+                    if self.program.members.select(heir, entry.ref) is entry:
+                        made[heir] = None
+        return [
+            each
+            for each in self.program.target_classes()
+            if (each.name in made or self.library.is_managed(each))
+            and not each.has(access.INTERFACE)
+        ]
+
+    def library_overrides(self, java_class: JavaClass) -> list[Method]:
+        """Its methods that the JDK can call on any instance it gets hold of, such as `hashCode`."""
+        found: dict[Method, None] = {}
+        if java_class.lambda_host is not None or self.program.index.is_jdk(java_class.name):
+            return []
+        for supertype in self.program.hierarchy.supertypes(java_class.name):
+            declaring = self.program.index.find(supertype)
+            if declaring is None or not self.program.index.is_jdk(supertype):
+                continue
+            for declared in declaring.methods.values():
+                if not declared.has(access.STATIC | access.FINAL) and declared.name != "<init>":
+                    method = self.program.members.select(java_class.name, declared.ref)
+                    if method is not None and method.read_code is not None:
+                        found[method] = None
+        return list(found)
+
+
+def _is_initialised_with_subclass(java_class: JavaClass) -> bool:
+    return not java_class.has(access.INTERFACE) or any(
+        not method.has(access.ABSTRACT | access.STATIC) for method in java_class.methods.values()
+    )

@@ -1,0 +1,178 @@
+"""Find classes by name. Targets are indexed at once, and everything else when it is asked for."""
+
+from typing import Literal, NamedTuple
+
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import OBJECT_CLASS, java_class, package_of
+from jarvet_frontend.classfile.errors import ClassFormatError
+from jarvet_frontend.classfile.header import (
+    NEWEST_VERSION,
+    Header,
+    index_class,
+    methods_named_in,
+    read_header,
+)
+from jarvet_frontend.classfile.model import JavaClass
+from jarvet_frontend.classfile.pool import Pool
+from jarvet_frontend.classfile.reader import read_class
+from jarvet_frontend.inputs.entries import ClassEntry, Inputs
+from jarvet_frontend.inputs.errors import InputError
+from jarvet_frontend.program.jdk import is_jdk_package, jdk_class, jdk_supertypes
+
+
+class Omission(NamedTuple):
+    """Something that could not be read."""
+
+    kind: Literal["archive", "class", "method"]
+    what: str
+    reason: str
+
+
+class ClassIndex:
+    """A target hides a JDK class of its name, and that hides one on the class path."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        # Sorted by name.
+        self.targets: dict[str, Header] = {}
+        self.omissions = {Omission("archive", what, reason) for what, reason in inputs.skipped}
+        self.warnings = list(inputs.warnings)
+        self._entries: dict[str, ClassEntry] = {}
+        self._classpath = inputs.classpath
+        self._opened: dict[str, JavaClass | None] = {}
+        self._classpath_headers: dict[str, Header | None] = {}
+        self._used_methods: dict[str, list[MethodRef]] = {}
+        for entry in inputs.targets:
+            self._index(entry)
+        self.targets = {name: self.targets[name] for name in sorted(self.targets)}
+        self._warn_of_new_versions()
+
+    def _index(self, entry: ClassEntry) -> None:
+        try:
+            data = entry.read()
+            header = index_class(data)
+            first = self._entries.get(header.name)
+            if first is not None and first.read() != data:
+                reason = f"a different {java_class(header.name)} came first, in {first.origin}"
+                self.omissions.add(Omission("class", entry.origin, reason))
+        except (ClassFormatError, InputError) as error:
+            self._omit(entry, error)
+            return
+        if first is None and not header.access & access.MODULE:
+            self.targets[header.name] = header
+            self._entries[header.name] = entry
+
+    def _omit(self, entry: ClassEntry, error: Exception) -> None:
+        reason = error.reason if isinstance(error, InputError) else str(error)
+        self.omissions.add(Omission("class", entry.origin, reason))
+
+    def _warn_of_new_versions(self) -> None:
+        newer = [header for header in self.targets.values() if header.version > NEWEST_VERSION]
+        if newer:
+            others = f" and {len(newer) - 1} more" if len(newer) > 1 else ""
+            self.warnings.append(
+                f"{self._entries[newer[0].name].origin}{others}: class file version "
+                f"{newer[0].version} is newer than {NEWEST_VERSION} (Java {NEWEST_VERSION - 44}), "
+                "the newest known; reading it anyway"
+            )
+
+    @property
+    def has_classpath(self) -> bool:
+        return bool(self._classpath)
+
+    def classpath_names(self) -> list[str]:
+        return sorted([name for name in self._classpath if self._is_on_classpath(name)])
+
+    def _is_on_classpath(self, name: str) -> bool:
+        return name in self._classpath and name not in self.targets and not self.is_jdk(name)
+
+    def is_jdk(self, name: str) -> bool:
+        return name not in self.targets and jdk_supertypes(name) is not None
+
+    def add(self, made: JavaClass) -> None:
+        """Make the class of a lambda known."""
+        self._opened[made.name] = made
+
+    def find(self, name: str) -> JavaClass | None:
+        if name not in self._opened:
+            self._opened[name] = self._open(name)
+        return self._opened[name]
+
+    def _open(self, name: str) -> JavaClass | None:
+        entry = self._entries.get(name)
+        if entry is None:
+            if self.is_jdk(name):
+                return jdk_class(name)
+            if self.header(name) is None:
+                return None
+            entry = self._classpath[name]
+        try:
+            return read_class(entry.read())
+        except (ClassFormatError, InputError) as error:
+            self._omit(entry, error)
+            return None
+
+    def header(self, name: str) -> Header | None:
+        """Of a target, or of a class on the class path, whose mentions are not listed."""
+        if name in self.targets:
+            return self.targets[name]
+        if name not in self._classpath_headers:
+            self._classpath_headers[name] = self._read_classpath_header(name)
+        return self._classpath_headers[name]
+
+    def _read_classpath_header(self, name: str) -> Header | None:
+        if not self._is_on_classpath(name):
+            return None
+        entry = self._classpath[name]
+        try:
+            header = read_header(Pool(entry.read()))
+        except (ClassFormatError, InputError) as error:
+            self._omit(entry, error)
+            return None
+        # A class loader would not find a class that lies in the wrong folder either.
+        return header if header.name == name else None
+
+    def direct_supertypes(self, name: str) -> list[str] | None:
+        """None for a class that is missing."""
+        if name.startswith("["):
+            return [OBJECT_CLASS, "java/lang/Cloneable", "java/io/Serializable"]
+        header = self.header(name)
+        if header is not None:
+            return [header.superclass, *header.interfaces] if header.superclass else []
+        made = self._opened.get(name)
+        if made is not None and made.lambda_host is not None:
+            return [made.superclass, *made.interfaces]
+        return jdk_supertypes(name)
+
+    def targets_containing(self, texts: list[str]) -> list[str]:
+        """The targets in whose bytes one of the `texts` occurs, such as part of a descriptor."""
+        wanted = [text.encode() for text in texts]
+        found = []
+        for name in self.targets:
+            data = self._entries[name].read()
+            if any(text in data for text in wanted):
+                found.append(name)
+        return found
+
+    def methods_used_by(self, target: str) -> list[MethodRef]:
+        if target not in self._used_methods:
+            entry = self._entries[target]
+            try:
+                self._used_methods[target] = methods_named_in(entry.read())
+            except (ClassFormatError, InputError) as error:
+                self._omit(entry, error)
+                self._used_methods[target] = []
+        return self._used_methods[target]
+
+    def missing_classes(self) -> list[str]:
+        """The classes that targets use and that are nowhere to be found."""
+        used = {name for header in self.targets.values() for name in header.classes}
+        return sorted(
+            [
+                name
+                for name in used
+                if name not in self.targets
+                and name not in self._classpath
+                and not is_jdk_package(package_of(name))
+            ]
+        )

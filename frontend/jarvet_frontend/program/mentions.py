@@ -1,0 +1,146 @@
+"""Find the statements that name a member, lowering only the methods that hold them."""
+
+from collections.abc import Callable
+
+from jarvet_frontend.classfile.constants import Dynamic, FieldRef, MethodHandle, MethodRef
+from jarvet_frontend.classfile.descriptors import class_of_type, signature
+from jarvet_frontend.classfile.model import JavaClass, Method
+from jarvet_frontend.classfile.opcodes import Action
+from jarvet_frontend.ir.body import Body
+from jarvet_frontend.ir.statements import Call, FieldAccess
+from jarvet_frontend.program.program import Program, lambda_classes
+
+
+def mention_of(member: MethodRef | MethodHandle) -> str:
+    """A member goes by its name, but a constructor by its class's."""
+    return member.owner if member.name == "<init>" else member.name
+
+
+class Mentions:
+    """Only targets are searched. Results are in the order of class names, then of the code."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._classes: dict[str, list[str]] = {}
+        self._lambda_hosts: dict[str, list[str]] = {}
+        for header in program.index.targets.values():
+            for mention in header.mentions:
+                self._classes.setdefault(mention, []).append(header.name)
+            for interface in header.lambda_interfaces:
+                self._lambda_hosts.setdefault(interface, []).append(header.name)
+        self._methods: dict[str, dict[str, list[Method]]] = {}
+        self._calls: dict[str, list[Call]] = {}
+        self._lambdas: dict[str, list[JavaClass]] = {}
+
+    def names(self) -> list[str]:
+        return list(self._classes)
+
+    def calls(self, mention: str) -> list[Call]:
+        found = self._calls.get(mention)
+        if found is None:
+            found = self._calls[mention] = [
+                statement
+                for body in self._bodies(mention)
+                for statement in body.statements
+                if isinstance(statement, Call) and mention_of(statement.method) == mention
+            ]
+        return found
+
+    def calls_where(self, mention: str, wanted: Callable[[MethodRef], bool]) -> list[Call]:
+        """As `calls`, but cheaper where few of the methods with that name are `wanted`."""
+        owners = [
+            name for name in self._classes.get(mention, []) if self._names(name, mention, wanted)
+        ]
+        return [
+            statement
+            for body in self._bodies(mention, owners)
+            for statement in body.statements
+            if isinstance(statement, Call)
+            and mention_of(statement.method) == mention
+            and wanted(statement.method)
+        ]
+
+    def _names(self, owner: str, mention: str, wanted: Callable[[MethodRef], bool]) -> bool:
+        used = self._program.index.methods_used_by(owner)
+        return any(mention_of(ref) == mention and wanted(ref) for ref in used)
+
+    def accesses(self, field: FieldRef) -> list[FieldAccess]:
+        """`field` is an identity, as `Members.field_identity` gives it."""
+        members = self._program.members
+        return [
+            statement
+            for body in self._bodies(field.name)
+            for statement in body.statements
+            if isinstance(statement, FieldAccess)
+            and statement.field.name == field.name
+            and members.field_identity(statement.field) == field
+        ]
+
+    def lambdas(self, interface: str) -> list[JavaClass]:
+        """The classes of the lambdas and method references that implement an interface."""
+        found = self._lambdas.get(interface)
+        if found is None:
+            found = self._lambdas[interface] = []
+            for made, hosts in self._lambda_hosts.items():
+                if self._program.hierarchy.is_subtype(made, interface):
+                    for body in self._host_bodies("L" + made, hosts):
+                        found += [
+                            each for each in lambda_classes(body) if each.interfaces[0] == made
+                        ]
+        return found
+
+    def _bodies(self, mention: str, owners: list[str] | None = None) -> list[Body]:
+        bodies = []
+        for body in self._host_bodies(
+            mention, self._classes.get(mention, []) if owners is None else owners
+        ):
+            bodies.append(body)
+            for made in lambda_classes(body):
+                lowered = [self._program.body(method) for method in made.methods.values()]
+                bodies += [each for each in lowered if each is not None]
+        return bodies
+
+    def _host_bodies(self, mention: str, owners: list[str]) -> list[Body]:
+        hosts: dict[Method, None] = {}
+        for method in self._hosts(mention, owners):
+            if not self._program.is_plumbing(method):
+                hosts[method] = None
+            elif method.is_static:
+                # What an accessor mentions ends up in its callers.
+                for caller in self._hosts(method.name, self._classes.get(method.name, [])):
+                    hosts[caller] = None
+        bodies = [self._program.body(method) for method in hosts]
+        return [body for body in bodies if body is not None]
+
+    def _hosts(self, mention: str, owners: list[str]) -> list[Method]:
+        return [method for name in owners for method in self._by_mention(name).get(mention, [])]
+
+    def _by_mention(self, name: str) -> dict[str, list[Method]]:
+        table = self._methods.get(name)
+        if table is None:
+            table = self._methods[name] = {}
+            java_class = self._program.index.find(name)
+            for method in [] if java_class is None else list(java_class.methods.values()):
+                for mention in self._mentioned_by(method):
+                    table.setdefault(mention, []).append(method)
+        return table
+
+    def _mentioned_by(self, method: Method) -> set[str]:
+        """A dynamic call site also mentions "L" and the class that it makes."""
+        mentions: set[str] = set()
+        code = self._program.code(method)
+        for instruction in [] if code is None else code.instructions:
+            member = instruction.operand
+            if member is None:
+                continue
+            if isinstance(member, MethodRef):
+                mentions.add(mention_of(member))
+            elif isinstance(member, FieldRef):
+                mentions.add(member.name)
+            elif isinstance(member, Dynamic) and instruction.opcode.action is Action.INVOKE_DYNAMIC:
+                mentions.add("L" + class_of_type(signature(member.descriptor).returns))
+                for bootstrap in method.owner.bootstraps[member.bootstrap : member.bootstrap + 1]:
+                    for argument in bootstrap.arguments:
+                        if isinstance(argument, MethodHandle):
+                            mentions.add(mention_of(argument))
+        return mentions
