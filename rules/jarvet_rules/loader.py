@@ -1,0 +1,111 @@
+"""Read and check rule files. A mistake is an error that names the file and the entry."""
+
+import tomllib
+from collections.abc import Iterator
+from functools import cache
+from importlib import resources
+from importlib.resources.abc import Traversable
+
+import msgspec
+
+from jarvet_rules import schema
+from jarvet_rules.patterns import MethodPattern, PatternError, class_names, listed, value_pattern
+from jarvet_rules.schema import FORMAT, RuleFile
+
+_TABLES = [name for name in RuleFile.__struct_fields__ if name != "format"]
+
+
+class RuleError(Exception):
+    pass
+
+
+@cache
+def bundled_rules() -> RuleFile:
+    """All the files that ship with jarvet, as one."""
+    files = _toml_files(resources.files("jarvet_rules"), "")
+    return merge({name: parse(name, file.read_text(encoding="utf-8")) for name, file in files})
+
+
+def _toml_files(folder: Traversable, prefix: str) -> Iterator[tuple[str, Traversable]]:
+    for child in sorted(folder.iterdir(), key=lambda each: each.name):
+        if child.is_dir():
+            yield from _toml_files(child, f"{prefix}{child.name}/")
+        elif child.name.endswith(".toml"):
+            yield prefix + child.name, child
+
+
+def parse(name: str, text: str) -> RuleFile:
+    try:
+        table = tomllib.loads(text)
+        if table.get("format") != FORMAT:
+            raise RuleError(f"{name}: the file must start with format = {FORMAT}")
+        parsed = msgspec.convert(table, RuleFile)
+    except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
+        raise RuleError(f"{name}: {error}") from None
+    for where, entry in _entries(parsed):
+        try:
+            _check_patterns(entry)
+        except PatternError as error:
+            raise RuleError(f"{name}: {where}: {error}") from None
+    return parsed
+
+
+def merge(files: dict[str, RuleFile]) -> RuleFile:
+    """Join files, and check the names by which they refer to each other."""
+    tables = {
+        key: [each for file in files.values() for each in getattr(file, key)] for key in _TABLES
+    }
+    merged = RuleFile(format=FORMAT, **tables)
+    rules = [rule.id for rule in merged.rule]
+    marks = {mark.name for mark in merged.mark}
+    for name, file in files.items():
+        for where, entry in _entries(file):
+            problem = _reference_problem(entry, rules, marks)
+            if problem:
+                raise RuleError(f"{name}: {where}: {problem}")
+    return merged
+
+
+def library_types(rules: RuleFile) -> dict[str, list[str]]:
+    """The supertypes of each `[[type]]`. Braces take the same choice throughout an entry."""
+    table: dict[str, list[str]] = {}
+    for entry in rules.type:
+        names = class_names(entry.name)
+        supertypes = [class_names(supertype) for supertype in entry.supertypes]
+        for choice, name in enumerate(names):
+            table.setdefault(name, []).extend(each[choice % len(each)] for each in supertypes)
+    return table
+
+
+def _entries(file: RuleFile) -> Iterator[tuple[str, schema.Entry]]:
+    for key in _TABLES:
+        for number, entry in enumerate(getattr(file, key), 1):
+            yield f"[[{key}]] number {number}", entry
+
+
+def _check_patterns(entry: schema.Entry) -> None:
+    for key in ("type", "annotation", "supertypes"):
+        class_names(getattr(entry, key, None))
+    for text in listed(getattr(entry, "methods", None)):
+        MethodPattern(text)
+    for key in ("value", "from_", "to", "function", "arguments", "result"):
+        for text in listed(getattr(entry, key, None)):
+            if text or key != "arguments":
+                value_pattern(text)
+    if isinstance(entry, schema.LibraryType):
+        class_names(entry.name)
+    elif isinstance(entry, schema.Callback):
+        class_names(entry.calls.rpartition(".")[0])
+    elif isinstance(entry, schema.Handler):
+        by_type = entry.type is not None and entry.methods is not None
+        if by_type == (entry.annotation is not None):
+            raise PatternError("give either type and methods, or annotation")
+
+
+def _reference_problem(entry: schema.Entry, rules: list[str], marks: set[str]) -> str:
+    if isinstance(entry, schema.Rule) and rules.count(entry.id) > 1:
+        return f"the rule {entry.id} is defined twice"
+    if isinstance(entry, schema.Sink) and entry.on and entry.on not in marks:
+        return f"there is no mark {entry.on}"
+    named = listed(getattr(entry, "rule", None)) + listed(getattr(entry, "rules", None))
+    return next((f"there is no rule {rule}" for rule in named if rule not in rules), "")

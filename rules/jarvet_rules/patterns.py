@@ -1,0 +1,102 @@
+"""The small languages inside rule files: type names, method patterns and values."""
+
+import re
+from fnmatch import translate
+from functools import cache
+from typing import NamedTuple
+
+from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import java_type, signature
+from jarvet_frontend.ir.statements import Call
+from jarvet_frontend.program.library import ELEMENT, KEY, VALUE, Access, Path
+from jarvet_rules.schema import Names
+
+_TYPE = re.compile(r"[^\s.;/(){}\[\]*]+(\.[^\s.;/(){}\[\]*]+)*")
+_BRACES = re.compile(r"\{([^{}]*)\}")
+_METHOD = re.compile(r"(<init>|[\w$*-]+)(?:\(([^()]*)\))?")
+_VALUE = re.compile(r"(this|return|args|arg\d+)((?:\.(?:element|key|value))*)")
+_CONTENTS = {field.name: field for field in (ELEMENT, KEY, VALUE)}
+
+
+class PatternError(ValueError):
+    pass
+
+
+def listed(names: Names | None) -> list[str]:
+    return [] if names is None else [names] if isinstance(names, str) else names
+
+
+def class_names(types: Names | None) -> list[str]:
+    """`{javax,jakarta}.servlet.Filter` as `javax/servlet/Filter` and `jakarta/servlet/Filter`."""
+    names = []
+    waiting = listed(types)[::-1]
+    while waiting:
+        text = waiting.pop()
+        braces = _BRACES.search(text)
+        if braces is not None:
+            before, after = text[: braces.start()], text[braces.end() :]
+            waiting += [before + choice + after for choice in braces[1].split(",")[::-1]]
+        elif _TYPE.fullmatch(text):
+            names.append(text.replace(".", "/"))
+        else:
+            raise PatternError(f"{text!r} is not a class name such as java.util.Map$Entry")
+    return names
+
+
+class MethodPattern:
+    """`get`, `get*` or `<init>`, with or without parameters; `..` stands for any further ones."""
+
+    def __init__(self, text: str) -> None:
+        parts = _METHOD.fullmatch(text.replace(" ", ""))
+        if parts is None:
+            raise PatternError(f"{text!r} is not a method such as get, get* or get(int,..)")
+        self.name = parts[1]
+        self._glob = re.compile(translate(self.name)) if "*" in self.name else None
+        self._parameters = [each for each in (parts[2] or "").split(",") if each]
+        self._open_ended = parts[2] is None or self._parameters[-1:] == [".."]
+        if self._parameters[-1:] == [".."]:
+            self._parameters.pop()
+
+    def matches_name(self, name: str) -> bool:
+        if self._glob is None:
+            return name == self.name
+        return not name.startswith("<") and self._glob.match(name) is not None
+
+    def matches(self, method: MethodRef) -> bool:
+        if not self.matches_name(method.name):
+            return False
+        types = signature(method.descriptor).parameters
+        compared = types[: len(self._parameters)] if self._open_ended else types
+        return [java_type(type_) for type_ in compared] == self._parameters
+
+
+class ValuePattern(NamedTuple):
+    """`this`, `return`, `arg0` or `args`, and then the way into its contents."""
+
+    base: str
+    path: Path
+
+    def at(self, call: Call) -> list[Access]:
+        """Empty where this overload has no such value, or it is a primitive."""
+        if self.base == "this":
+            values = [call.receiver]
+        elif self.base == "return":
+            values = [call.result]
+        elif self.base == "args":
+            values = [*call.arguments]
+        else:
+            position = int(self.base[3:])
+            values = [*call.arguments[position : position + 1]]
+        return [Access(value, self.path) for value in values if value and value.kind == "A"]
+
+
+@cache
+def value_pattern(text: str) -> ValuePattern:
+    parts = _VALUE.fullmatch(text)
+    if parts is None:
+        raise PatternError(f"{text!r} is not a value such as this, return, arg0 or args.element")
+    return ValuePattern(parts[1], tuple(_CONTENTS[name] for name in parts[2].split(".")[1:]))
+
+
+def values_at(values: Names | None, call: Call) -> list[Access]:
+    return [access for text in listed(values) for access in value_pattern(text).at(call)]
