@@ -1,0 +1,1 @@
+"""Each check turns a program and rules into findings."""

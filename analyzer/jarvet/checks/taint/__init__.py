@@ -1,0 +1,1 @@
+"""Follow untrusted data from where it enters to where it does harm."""

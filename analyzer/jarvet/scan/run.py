@@ -1,0 +1,33 @@
+"""Run the selected checks, and put their results in a fixed order."""
+
+from collections.abc import Sequence
+
+from jarvet.checks.taint.check import check_taint
+from jarvet.findings import ScanResult
+from jarvet.scan.api import Progress
+from jarvet.scan.workspace import Workspace
+from jarvet_frontend.callgraph.by_type import build_by_type
+from jarvet_frontend.callgraph.entries import entry_points
+from jarvet_frontend.callgraph.on_demand import OnDemandGraph
+from jarvet_frontend.classfile.descriptors import java_class
+from jarvet_rules.schema import Rule
+
+
+def run_checks(
+    workspace: Workspace, rules: Sequence[Rule], callgraph: str, progress: Progress
+) -> ScanResult:
+    program, models = workspace.program, workspace.models
+    whole = None
+    if callgraph != "cha":
+        progress("Building the call graph", 0, 1)
+        whole = build_by_type(program, models, entry_points(program, models), callgraph)
+    graph = OnDemandGraph(program, models, whole)
+    findings, unfinished = check_taint(graph, workspace.rules, rules, progress)
+    return ScanResult(
+        findings=tuple(sorted(findings, key=lambda each: (each.place, each.rule, each.steps))),
+        rules=tuple(rules),
+        classes=len(program.index.targets),
+        missing_classes=tuple(java_class(name) for name in program.index.missing_classes()),
+        skipped=(*workspace.skipped(), *sorted(unfinished)),
+        warnings=tuple(program.index.warnings),
+    )

@@ -1,0 +1,1 @@
+"""Generic solvers. They know nothing of Java."""
