@@ -88,7 +88,7 @@ def _check_patterns(entry: schema.Entry) -> None:
         class_names(getattr(entry, key, None))
     for text in listed(getattr(entry, "methods", None)):
         MethodPattern(text)
-    for key in ("value", "from_", "to", "function", "arguments", "result"):
+    for key in ("value", "from_", "to", "if_null", "function", "arguments", "result"):
         for text in listed(getattr(entry, key, None)):
             if text or key != "arguments":
                 value_pattern(text)

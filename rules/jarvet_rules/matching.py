@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.annotations import Annotation
 from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.program.hierarchy import Hierarchy
@@ -106,6 +107,7 @@ class Models:
         moves = [
             Move(source, target, step.same or bool(source.path))
             for step in steps
+            if all(each.base.type == NULL for each in values_at(step.if_null, call))
             for source in values_at(step.from_, call)
             for target in values_at(step.to, call)
         ]

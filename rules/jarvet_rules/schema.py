@@ -64,6 +64,7 @@ class Step(MethodEntry, frozen=True, kw_only=True, rename={"from_": "from"}):
     from_: Names
     to: Names
     same: bool = False
+    if_null: Text | None = None
 
 
 class Fluent(MethodEntry, frozen=True, kw_only=True):
