@@ -21,12 +21,6 @@ _STEP_STYLE: Final = "cyan"
 _ARROW: Final = "  <- "
 _PACKAGES_SHOWN: Final = 5
 _SHORTEST_EXCERPT: Final = 40
-_SKIPPED_KINDS: Final = {
-    "archive": "archives",
-    "class": "classes",
-    "method": "methods",
-    "query": "queries",
-}
 
 
 def render(
@@ -145,10 +139,7 @@ def _totals(result: ScanResult, files: int, width: int) -> Iterator[Text]:
 def _skipped(skipped: Sequence[Skipped], width: int) -> Iterator[Text]:
     if not skipped:
         return
-    kinds = Counter[str](item.kind for item in skipped)
-    counts = ", ".join(
-        counted(kinds[kind], kind, plural) for kind, plural in _SKIPPED_KINDS.items() if kinds[kind]
-    )
+    counts = wording.skipped_counts(item.kind for item in skipped)
     yield Text()
     heading = f"Skipped {counts}, so there may be more to find:"
     yield from wrapped(Text(), heading, width, LEVEL_STYLES["warning"])

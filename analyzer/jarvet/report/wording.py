@@ -1,11 +1,19 @@
 """Words and names as every format writes them."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import Final
 
 CLASSPATH_ADVICE: Final = (
     "Add their jars with --classpath to follow data through their code and to know their "
     "supertypes. Until then, only the built-in models describe them."
 )
+_SKIPPED_KINDS: Final = {
+    "archive": "archives",
+    "class": "classes",
+    "method": "methods",
+    "query": "queries",
+}
 
 
 def printable(text: str) -> str:
@@ -41,6 +49,14 @@ def counted(count: int, singular: str, plural: str = "") -> str:
 def missing_classes(count: int) -> str:
     verb = "is" if count == 1 else "are"
     return f"{counted(count, 'class', 'classes')} that the targets use {verb} missing"
+
+
+def skipped_counts(kinds: Iterable[str]) -> str:
+    """`2 classes, 1 method`, given the kind of each thing that was skipped."""
+    counts = Counter(kinds)
+    return ", ".join(
+        counted(counts[kind], kind, many) for kind, many in _SKIPPED_KINDS.items() if counts[kind]
+    )
 
 
 def short_method(method: str) -> str:

@@ -1,0 +1,56 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., object])
+
+
+def inputs(command: Command) -> Command:
+    """Passes `targets` and `classpath`. The loader checks them, and says more than click could."""
+    command = click.option(
+        "--classpath",
+        multiple=True,
+        metavar="PATHS",
+        help="Libraries that the targets call: jars, folders, 'lib/*' or @file. Repeatable.",
+    )(command)
+    return click.argument("targets", nargs=-1, required=True, metavar="TARGET...")(command)
+
+
+def outputs(formats: Sequence[str]) -> Callable[[Command], Command]:
+    """Passes `format_` and `files`, for `output.plan`."""
+
+    def decorate(command: Command) -> Command:
+        command = click.option(
+            "-o",
+            "--output",
+            "files",
+            multiple=True,
+            metavar="FILE",
+            help="Write to FILE; - is standard output. Repeatable.",
+        )(command)
+        return click.option(
+            "--format",
+            "format_",
+            type=click.Choice(formats),
+            help="Default: what the extension of FILE implies, else text.",
+        )(command)
+
+    return decorate
+
+
+def verbosity(command: Command) -> Command:
+    """Sets the run's `Messages`, which a command gets from `click.pass_obj`."""
+    for flags, text in (
+        (("-v", "--verbose"), "Show more detail, and the traceback of an internal error."),
+        (("-q", "--quiet"), "Show no progress and no status line. Warnings remain."),
+    ):
+        option = click.option(*flags, is_flag=True, expose_value=False, callback=_set, help=text)
+        command = option(command)
+    return command
+
+
+def _set(context: click.Context, parameter: click.Parameter, value: bool) -> None:
+    setattr(context.obj, str(parameter.name), value)
