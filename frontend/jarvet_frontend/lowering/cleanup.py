@@ -1,9 +1,9 @@
 """Bring a freshly built or rewritten body to the form that `ir.checker` demands."""
 
-from jarvet_frontend.classfile.errors import ClassFormatError
 from jarvet_frontend.ir.body import Block, Body, Handler, Stmt, Var
 from jarvet_frontend.ir.order import reverse_postorder
 from jarvet_frontend.ir.statements import Const, Goto, If, Phi, Switch
+from jarvet_frontend.lowering.flow import invalid_bytecode
 
 
 def tidy(body: Body) -> None:
@@ -84,9 +84,7 @@ def _live_phis(blocks: list[Block]) -> set[Stmt]:
         for operand in statement.operands:
             definition = operand.definition
             if definition is None:
-                raise ClassFormatError(
-                    f"invalid bytecode at offset {statement.pc}: a variable changes its type in a loop"
-                )
+                raise invalid_bytecode(statement.pc, "a variable changes its type in a loop")
             if isinstance(definition, Phi) and definition not in live:
                 live.add(definition)
                 waiting.append(definition)

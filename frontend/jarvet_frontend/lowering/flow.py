@@ -11,6 +11,10 @@ from jarvet_frontend.classfile.opcodes import Action
 MAX_WORK: Final = 20_000_000
 
 
+def invalid_bytecode(pc: int, problem: str) -> ClassFormatError:
+    return ClassFormatError(f"invalid bytecode at offset {pc}: {problem}")
+
+
 class Run:
     """A straight run of instructions. Branch targets are read from here, not from instructions.
 

@@ -7,7 +7,7 @@ from jarvet_frontend.classfile.errors import ClassFormatError
 from jarvet_frontend.classfile.model import Code, LocalVariable
 from jarvet_frontend.ir.body import Block, Body, Handler, Origin, Stmt, Var
 from jarvet_frontend.ir.statements import Copy
-from jarvet_frontend.lowering.flow import MAX_WORK, Run
+from jarvet_frontend.lowering.flow import MAX_WORK, Run, invalid_bytecode
 
 # Kinds of value that the stack can hold but no statement can take.
 UNCONSTRUCTED: Final = "U"
@@ -50,7 +50,7 @@ class Frame:
             self._variables.setdefault(variable.slot, []).append(variable)
 
     def error(self, problem: str) -> ClassFormatError:
-        return ClassFormatError(f"invalid bytecode at offset {self.pc}: {problem}")
+        return invalid_bytecode(self.pc, problem)
 
     def charge(self, work: int) -> None:
         self._work += work

@@ -13,7 +13,7 @@ from jarvet_frontend.lowering.records import record_method_code
 from jarvet_frontend.lowering.ssa import build_ssa
 from jarvet_frontend.lowering.string_switches import restore_string_switch
 from jarvet_frontend.lowering.subroutines import inline_subroutines
-from jarvet_frontend.lowering.types import infer_types
+from jarvet_frontend.lowering.types import check_arrays, infer_types
 
 
 def lower(method: Method, code: Code, classes: Classes) -> Body:
@@ -35,4 +35,5 @@ def lower(method: Method, code: Code, classes: Classes) -> Body:
     tidy(body)
     fold_builders(body)
     infer_types(body)
+    check_arrays(body)
     return body

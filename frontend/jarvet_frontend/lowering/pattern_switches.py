@@ -13,9 +13,10 @@ from jarvet_frontend.classfile.descriptors import (
     signature,
     type_of_class,
 )
+from jarvet_frontend.classfile.instructions import Instruction
 from jarvet_frontend.classfile.model import JavaClass
 from jarvet_frontend.classfile.opcodes import Action
-from jarvet_frontend.lowering.assembler import Assembler, assigned_int
+from jarvet_frontend.lowering.assembler import Assembler, assigned_int, pushed_int
 from jarvet_frontend.lowering.bootstraps import bootstrap_of
 from jarvet_frontend.lowering.flow import Run
 
@@ -23,33 +24,45 @@ from jarvet_frontend.lowering.flow import Run
 _UNBOXINGS = [("java/lang/Number", "intValue", "()I"), (BOXES["C"], "charValue", "()C")]
 
 
+class _Start:
+    """A way into a switch: its selector's slot, its first label, and the code that `run` keeps."""
+
+    def __init__(self, run: Run, slot: int, index: int, kept: list[Instruction]) -> None:
+        self.run = run
+        self.slot = slot
+        self.index = index
+        self.kept = kept
+
+
 def expand_pattern_switch(head: Run, runs: list[Run], owner: JavaClass) -> None:
-    """Rewrite `head`, which ends in a switch, if it has that shape."""
+    """Rewrite `head`, which ends in a switch, if it has that shape. The tests join `runs`."""
     code = head.instructions
-    site = code[-2].operand if len(code) >= 4 else None
+    site = code[-2].operand if len(code) >= 2 else None
     if not isinstance(site, Dynamic) or code[-2].opcode.action is not Action.INVOKE_DYNAMIC:
         return
-    if code[-3].opcode.action is not Action.LOAD or code[-4].opcode.action is not Action.LOAD:
-        return
     labels = _labels(site, owner)
-    restarts = _restarts(head, runs, code[-3].number)
-    if labels is None or restarts is None or code[-4].type != OBJECT:
+    if labels is None:
         return
-    if any(not 0 <= index <= len(labels) for index in restarts.values()):
+    starts = _starts(head, runs)
+    if len({start.slot for start in starts}) != 1:
         return
-    chain = _Chain(head, code[-4].number, code[-2].pc)
+    if any(not 0 <= start.index <= len(labels) for start in starts):
+        return
+    chain = _Chain(head, starts[0].slot, code[-2].pc)
     default = head.successors[0]
     tests = [default]
     for index in range(len(labels) - 1, -1, -1):
         tests.append(chain.test(labels[index], head.cases.get(index, default), tests[-1]))
     tests.reverse()
-    for run, index in restarts.items():
-        if index:
-            run.successors = [tests[index]]
     on_null = head.cases.get(-1, default)
     head.successors = [tests[0] if on_null is default else chain.test(None, on_null, tests[0])]
-    head.instructions = code[:-4]
+    head.instructions = []
     head.cases = {}
+    for start in starts:
+        start.run.instructions = start.kept
+        if start.index:
+            start.run.successors = [tests[start.index]]
+    runs += chain.runs
 
 
 def _labels(site: Dynamic, owner: JavaClass) -> list[object] | None:
@@ -94,18 +107,46 @@ def _described_enum_constant(label: Dynamic, owner: JavaClass) -> FieldRef | Non
     return FieldRef(enum, name, type_of_class(enum))
 
 
-def _restarts(head: Run, runs: list[Run], slot: int) -> dict[Run, int] | None:
-    """The index from which each way into the switch starts, if they are all constant."""
-    if len(head.instructions) > 4:
-        return {} if assigned_int(head.instructions[:-4], slot) == 0 else None
-    restarts: dict[Run, int] = {}
+def _starts(head: Run, runs: list[Run]) -> list[_Start]:
+    """All the ways into the switch, or none unless each starts from a constant index."""
+    before = head.instructions[:-2]
+    in_variable = len(before) >= 2 and before[-1].opcode.action is Action.LOAD
+    if len(before) > (2 if in_variable else 0):
+        # No failed guard leads back here.
+        only = _stored(head, before[:-2], before) if in_variable else _pushed(head, before)
+        return [] if only is None else [only]
+    if head is runs[0]:
+        return []
+    starts = []
     for run in runs:
         if head in run.exits():
-            index = assigned_int(run.instructions, slot)
-            if index is None:
-                return None
-            restarts[run] = index
-    return restarts
+            code = run.instructions
+            start = _stored(run, code, before) if in_variable else _pushed(run, code)
+            if start is None:
+                return []
+            starts.append(start)
+    return starts
+
+
+def _stored(run: Run, code: list[Instruction], operands: list[Instruction]) -> _Start | None:
+    """javac's way: `code` puts the index into a variable, and the `operands` end by loading it."""
+    index = assigned_int(code, operands[-1].number)
+    if index is None or not _loads_reference(operands[-2]):
+        return None
+    return _Start(run, operands[-2].number, index, code)
+
+
+def _pushed(run: Run, code: list[Instruction]) -> _Start | None:
+    """ecj's way: `code` leaves the selector and the index on the stack."""
+    end = len(code) - 1 if run.ends_with is Action.GOTO else len(code)
+    index = pushed_int(code[end - 1]) if end >= 2 else None
+    if index is None or not _loads_reference(code[end - 2]):
+        return None
+    return _Start(run, code[end - 2].number, index, code[: end - 2] + code[end:])
+
+
+def _loads_reference(instruction: Instruction) -> bool:
+    return instruction.opcode.action is Action.LOAD and instruction.type == OBJECT
 
 
 class _Chain:
@@ -113,6 +154,7 @@ class _Chain:
         self._head = head
         self._slot = slot
         self._pc = pc
+        self.runs: list[Run] = []
 
     def test(self, label: object, matched: Run, otherwise: Run) -> Run:
         if isinstance(label, int):
@@ -148,4 +190,5 @@ class _Chain:
         run = Run(self._pc, self._head.line, code.instructions)
         run.successors = [taken, otherwise]
         run.handlers = self._head.handlers
+        self.runs.append(run)
         return run

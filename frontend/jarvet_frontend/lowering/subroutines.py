@@ -8,6 +8,7 @@ from typing import Final
 
 from jarvet_frontend.classfile.errors import ClassFormatError
 from jarvet_frontend.classfile.opcodes import Action
+from jarvet_frontend.lowering.assembler import stores
 from jarvet_frontend.lowering.flow import Run
 
 _MAX_COPIED_INSTRUCTIONS: Final = 500_000
@@ -18,7 +19,19 @@ class _Activation:
         self.own = own
         self.caller = caller
         self.call = call
+        self.depth: int = 0 if caller is None else caller.depth + 1
         self.copies: dict[Run, Run] = {}
+
+
+def _left_by(slot: int, innermost: _Activation) -> _Activation:
+    """One `ret` can leave several subroutines, by using the address that an outer one stored."""
+    current: _Activation | None = innermost
+    while current is not None and current.call is not None:
+        code = current.call.successors[0].instructions
+        if code and stores(code[0], slot):
+            return current
+        current = current.caller
+    return innermost
 
 
 def inline_subroutines(entry: Run) -> Run:
@@ -60,6 +73,7 @@ class _Inliner:
             raise ClassFormatError("its subroutines are too large, or call themselves")
 
     def _copy(self, run: Run, activation: _Activation) -> Run:
+        self._charge(activation.depth)
         owner = activation
         outer = activation.caller
         while outer is not None:
@@ -81,9 +95,10 @@ class _Inliner:
             start = run.successors[0]
             copy.successors = [self._copy(start, _Activation(self._own(start), activation, run))]
         elif run.ends_with is Action.RET:
-            if activation.call is None or activation.caller is None:
+            left = _left_by(run.instructions[-1].number, activation)
+            if left.call is None or left.caller is None:
                 raise ClassFormatError(f"the ret after offset {run.pc} is in no subroutine")
-            copy.successors = [self._copy(activation.call.successors[1], activation.caller)]
+            copy.successors = [self._copy(left.call.successors[1], left.caller)]
         else:
             copy.successors = [self._copy(target, activation) for target in run.successors]
         copy.cases = {key: self._copy(target, activation) for key, target in run.cases.items()}

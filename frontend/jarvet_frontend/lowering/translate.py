@@ -11,7 +11,7 @@ from jarvet_frontend.classfile.descriptors import (
     type_of_class,
 )
 from jarvet_frontend.classfile.instructions import Instruction
-from jarvet_frontend.classfile.model import Code, JavaClass, Method
+from jarvet_frontend.classfile.model import Code, Method
 from jarvet_frontend.classfile.opcodes import Action
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Origin, Var
@@ -67,14 +67,13 @@ class Translator:
                 self._end(run, instruction)
                 return
             action = instruction.opcode.action
-            if action is Action.COMPARE and at == len(code) - 2 and code[-1].type == "I":
-                if run.ends_with is Action.IF_ZERO:
-                    self._compare_and_branch(run, instruction, code[-1].opcode.detail)
-                    return
+            if action is Action.COMPARE and at == len(code) - 2 and _tests_sign(code[-1]):
+                self._compare_and_branch(run, instruction, code[-1].opcode.detail)
+                return
             if action is Action.STORE:
                 self._store(instruction, code[at + 1].pc if at + 1 < len(code) else _next_pc(run))
             else:
-                self._step(instruction, self._owner)
+                self._step(instruction, None)
         if not run.successors:
             raise self._frame.error("execution runs off the end of the code")
         self._frame.link(run.successors[0])
@@ -87,17 +86,19 @@ class Translator:
             raise frame.error("an operand has the wrong type")
         frame.store(instruction.number, value, next_pc)
 
-    def _step(self, instruction: Instruction, owner: JavaClass) -> None:
-        """`owner` is the class that the instruction stands in."""
+    def _step(self, instruction: Instruction, inlined: Method | None) -> None:
+        """`inlined` is the accessor that the instruction stands in. Calls in there stay calls."""
         frame = self._frame
         action, operand, type_ = instruction.opcode.action, instruction.operand, instruction.type
         if action is Action.LOAD:
             frame.stack.append(frame.load(instruction.number, stack_kind(type_)))
         elif action is Action.INVOKE:
             assert isinstance(operand, MethodRef)
-            accessor = self._accessor(operand) if owner is self._owner else None
+            accessor = self._accessor(operand) if inlined is None else None
             if accessor is None:
-                lower_call(frame, instruction, operand, owner)
+                lower_call(
+                    frame, instruction, operand, self._owner if inlined is None else inlined.owner
+                )
             else:
                 self._inline(accessor)
         elif action is Action.CONSTANT:
@@ -202,7 +203,7 @@ class Translator:
         depth = len(frame.stack)
         for instruction in self._classes.instructions(accessor)[:-1]:
             if instruction.opcode.action is not Action.LOAD:
-                self._step(instruction, accessor.owner)
+                self._step(instruction, accessor)
             elif instruction.number < len(slots):
                 frame.stack.append(slots[instruction.number])
             else:
@@ -272,6 +273,10 @@ _USUAL_LAST_TYPES: Final = (
     "Ljava/lang/Object;)V",
     "Ljava/lang/Throwable;)V",
 )
+
+
+def _tests_sign(instruction: Instruction) -> bool:
+    return instruction.opcode.action is Action.IF_ZERO and instruction.type == "I"
 
 
 def _next_pc(run: Run) -> int:

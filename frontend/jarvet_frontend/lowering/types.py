@@ -3,9 +3,10 @@
 No hierarchy is consulted, so two different classes join to Object.
 """
 
-from jarvet_frontend.classfile.descriptors import NULL, OBJECT, is_reference
+from jarvet_frontend.classfile.descriptors import NULL, OBJECT, is_reference, stack_kind
 from jarvet_frontend.ir.body import Body, Stmt
-from jarvet_frontend.ir.statements import ArrayLoad, Copy, Phi
+from jarvet_frontend.ir.statements import ArrayLoad, ArrayStore, Copy, Phi
+from jarvet_frontend.lowering.flow import invalid_bytecode
 
 
 def element_type(array: str, loaded: str) -> str:
@@ -32,6 +33,16 @@ def join(first: str, second: str) -> str:
 
 def _holds_references(type_: str) -> bool:
     return type_.startswith("[") and len(type_) > 2
+
+
+def check_arrays(body: Body) -> None:
+    """Refuse an access to what is no array, or holds other elements. The types must be final."""
+    for statement in body.statements:
+        if isinstance(statement, (ArrayLoad, ArrayStore)):
+            array = statement.operands[0].type
+            element = statement.result or statement.operands[2]
+            if array != NULL and not (array[0] == "[" and stack_kind(array[1:]) == element.kind):
+                raise invalid_bytecode(statement.pc, "an operand is not the right kind of array")
 
 
 def infer_types(body: Body) -> None:
