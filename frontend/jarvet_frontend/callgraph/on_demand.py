@@ -34,30 +34,36 @@ class OnDemandGraph:
         self.program = program
         self.library = library
         self.mentions = Mentions(program)
-        self._callbacks = Callbacks(program, library)
+        self.callbacks = Callbacks(program, library)
         self._within = within
         self._implementations: dict[tuple[str, MethodRef], list[Method]] = {}
-        self._bindings: dict[tuple[Call, str], list[Binding]] = {}
+        self._bindings: dict[Call, list[Binding]] = {}
+        self._narrowed: dict[tuple[Call, Callback | None, str], list[Binding]] = {}
         self._callers: dict[Method, list[Binding]] = {}
 
-    def bindings(self, call: Call, receiver_class: str = "") -> list[Binding]:
-        """`receiver_class`, if given, is a class that the receiver is an instance of."""
-        key = (call, receiver_class)
-        found = self._bindings.get(key)
+    def bindings(self, call: Call) -> list[Binding]:
+        found = self._bindings.get(call)
         if found is None:
-            found = self._bindings[key] = self._direct_bindings(call, receiver_class)
-            for callback, called in self._callbacks.at(call):
-                found += self._callback_bindings(call, callback, called, "")
+            found = self._bindings[call] = list(self.direct_bindings(call))
+            for callback, _ in self.callbacks.at(call):
+                found += self.callback_bindings(call, callback)
         return found
 
-    def function_bindings(self, call: Call, function: Access, function_class: str) -> list[Binding]:
-        """The callbacks on `function`, which is known to be an instance of `function_class`."""
-        return [
-            binding
-            for callback, called in self._callbacks.at(call)
-            if callback.function == function
-            for binding in self._callback_bindings(call, callback, called, function_class)
-        ]
+    def direct_bindings(self, call: Call, receiver_class: str = "") -> list[Binding]:
+        """`receiver_class`, if given, is a class that the receiver is an instance of."""
+        key = (call, None, receiver_class)
+        if key not in self._narrowed:
+            self._narrowed[key] = self._direct_bindings(call, receiver_class)
+        return self._narrowed[key]
+
+    def callback_bindings(
+        self, call: Call, callback: Callback, function_class: str = ""
+    ) -> list[Binding]:
+        key = (call, callback, function_class)
+        if key not in self._narrowed:
+            called = dict(self.callbacks.at(call))[callback]
+            self._narrowed[key] = self._callback_bindings(call, callback, called, function_class)
+        return self._narrowed[key]
 
     def callers(self, method: Method) -> list[Binding]:
         """The ways into `method` from the targets."""

@@ -89,11 +89,22 @@ class Mentions:
                         ]
         return found
 
+    def bodies_of(self, target: str) -> list[Body]:
+        """Those of all its methods, and of the classes made for its lambdas."""
+        java_class = self._program.index.find(target)
+        methods = [] if java_class is None else list(java_class.methods.values())
+        bodies = [
+            self._program.body(each) for each in methods if not self._program.is_plumbing(each)
+        ]
+        return self._with_lambdas([body for body in bodies if body is not None])
+
     def _bodies(self, mention: str, owners: list[str] | None = None) -> list[Body]:
+        owners = self._classes.get(mention, []) if owners is None else owners
+        return self._with_lambdas(self._host_bodies(mention, owners))
+
+    def _with_lambdas(self, hosts: list[Body]) -> list[Body]:
         bodies = []
-        for body in self._host_bodies(
-            mention, self._classes.get(mention, []) if owners is None else owners
-        ):
+        for body in hosts:
             bodies.append(body)
             for made in lambda_classes(body):
                 lowered = [self._program.body(method) for method in made.methods.values()]

@@ -1,0 +1,1 @@
+"""Which names refer to the same object."""

@@ -1,0 +1,72 @@
+"""The nodes of the exploded graph that taint flows through."""
+
+from typing import Final, NamedTuple
+
+from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.ir.body import Body, Stmt, Var
+from jarvet_frontend.ir.statements import Call
+from jarvet_frontend.program.library import Path
+from jarvet_rules.schema import Sink
+
+# Slots of `Leaves`, beside the positions of the parameters.
+RESULT: Final = -1
+THROWN: Final = -2
+
+# The ids of the rules for which a sanitizer has made the data safe.
+Cleared = frozenset[str]
+
+
+class Arrives(NamedTuple):
+    """A call whose `value` is untrusted. `what` says which data that is."""
+
+    at: Call
+    value: str
+    what: str
+
+
+class Holds(NamedTuple):
+    """Just before `at` uses the root variable `base`, untrusted data lies at `base.path`.
+
+    For a parameter on entry, `at` is its definition.
+    """
+
+    at: Stmt
+    base: Var
+    path: Path
+    cleared: Cleared
+
+
+class Leaves(NamedTuple):
+    """`body` ends with the data in a parameter, its result, or an exception of class `thrown`."""
+
+    body: Body
+    slot: int
+    path: Path
+    cleared: Cleared
+    thrown: str = ""
+    frames_unwound: int = 0
+
+
+class Shared(NamedTuple):
+    """A static field holds the data, for any method to read."""
+
+    field: FieldRef
+    path: Path
+    cleared: Cleared
+
+
+class Harms(NamedTuple):
+    """The data reaches the sink `call`. `at` is that call, or one that leads to it."""
+
+    at: Call
+    call: Call
+    sink: Sink
+
+
+class Explores(NamedTuple):
+    """Library code is handed something, such as a request, from which it may take the data."""
+
+    at: Stmt
+
+
+State = Arrives | Holds | Leaves | Shared | Harms | Explores

@@ -1,0 +1,195 @@
+"""IFDS by tabulation (Reps, Horwitz and Sagiv, 1995), building the exploded graph on demand.
+
+A *state* is a node of that graph: a program point together with a fact. The solver never looks
+inside one, so a problem is free to be sparse and jump from a definition to its uses.
+
+There is no zero fact. A seed holds with no call pending, and when such a flow leaves its method it
+returns to every caller. Path edges are settled nearest first, so each state keeps its shortest
+valid path, and a solver that runs out of steps has found all the short flows.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from heapq import heappop, heappush
+from typing import Final, Generic, NamedTuple, Protocol, TypeVar
+
+State = TypeVar("State", bound=Hashable)
+Site = TypeVar("Site")
+
+# The context of a flow with no call pending. Any other is the number of a callee's entry state.
+_NO_CALL: Final = -1
+
+
+class Successors(NamedTuple, Generic[State, Site]):
+    """Where a state leads: on in its method, into callees, and to places that no call leads to.
+
+    A state that `exits` is handed back to the callers.
+    """
+
+    within: Sequence[State] = ()
+    calls: Sequence[tuple[Site, State]] = ()
+    restarts: Sequence[State] = ()
+    exits: bool = False
+
+
+class Problem(Protocol[State, Site]):
+    def successors(self, state: State) -> Successors[State, Site]: ...
+
+    def resume(self, site: Site, entry: State, exit_: State) -> Iterable[State]:
+        """The caller's states once the callee, entered at `site` with `entry`, reaches `exit_`."""
+        ...
+
+    def escape(self, exit_: State) -> Iterable[State]:
+        """The states in all callers, for an exit with no call pending."""
+        ...
+
+
+class _PathEdge:
+    """`previous` is the edge before it. After a call it is the call's, and `inside` the exit's."""
+
+    __slots__ = ("context", "distance", "inside", "previous", "state")
+
+    def __init__(
+        self,
+        context: int,
+        state: int,
+        distance: int,
+        previous: "_PathEdge | None",
+        inside: "_PathEdge | None",
+    ) -> None:
+        self.context = context
+        self.state = state
+        self.distance = distance
+        self.previous = previous
+        self.inside = inside
+
+
+class Solver(Generic[State, Site]):
+    """`steps` counts the path edges that were tried. `exhausted` says that some were left."""
+
+    def __init__(self, problem: Problem[State, Site], budget: int) -> None:
+        self.steps = 0
+        self.exhausted = False
+        self._problem = problem
+        self._budget = budget
+        self._numbers: dict[State, int] = {}
+        self._states: list[State] = []
+        self._successors: dict[int, Successors[int, Site]] = {}
+        self._resumed: dict[tuple[int, int, int], list[int]] = {}
+        self._edges: dict[tuple[int, int], _PathEdge] = {}
+        self._nearest: dict[int, _PathEdge] = {}
+        # By entry state: the calls that enter it, and the exits that it leads to.
+        self._incoming: dict[int, list[tuple[_PathEdge, int, Site]]] = {}
+        self._summaries: dict[int, list[_PathEdge]] = {}
+        self._waiting: dict[int, list[_PathEdge]] = {}
+        self._distances: list[int] = []
+
+    def solve(self, seeds: Iterable[State], tick: Callable[[], None] = lambda: None) -> None:
+        """`tick` is called now and then, for showing progress."""
+        for seed in seeds:
+            self._offer(_NO_CALL, self._number(seed), 0, None, None)
+        while self._distances:
+            tick()
+            for edge in self._waiting.pop(heappop(self._distances)):
+                if self.steps > self._budget:
+                    self.exhausted = True
+                    return
+                if self._edges[edge.context, edge.state] is edge:
+                    self._settle(edge)
+
+    def reached(self) -> list[State]:
+        """Nearest first."""
+        return [self._states[number] for number in self._nearest]
+
+    def path(
+        self, state: State, is_dull: Callable[[State, State], bool] = lambda entry, exit_: False
+    ) -> list[State]:
+        """A shortest valid path from a seed, without the calls that are dull from entry to exit.
+
+        A callee that the path passes twice in the same way is shown once, since the whole path
+        can be exponentially long.
+        """
+        backwards = []
+        shown = set()
+        # Each with whether to go on past the entry of its method, into the caller.
+        waiting = [(self._nearest[self._numbers[state]], True)]
+        while waiting:
+            edge, leaves = waiting.pop()
+            backwards.append(self._states[edge.state])
+            if edge.previous is not None and (leaves or edge.state != edge.context):
+                waiting.append((edge.previous, leaves))
+            inside = edge.inside
+            if inside is not None and inside not in shown:
+                shown.add(inside)
+                if not is_dull(self._states[inside.context], self._states[inside.state]):
+                    waiting.append((inside, False))
+        return backwards[::-1]
+
+    def _number(self, state: State) -> int:
+        number = self._numbers.setdefault(state, len(self._states))
+        if number == len(self._states):
+            self._states.append(state)
+        return number
+
+    def _offer(
+        self,
+        context: int,
+        state: int,
+        distance: int,
+        previous: _PathEdge | None,
+        inside: _PathEdge | None,
+    ) -> None:
+        self.steps += 1
+        known = self._edges.get((context, state))
+        if known is None or distance < known.distance:
+            edge = _PathEdge(context, state, distance, previous, inside)
+            self._edges[context, state] = edge
+            if distance in self._waiting:
+                self._waiting[distance].append(edge)
+            else:
+                self._waiting[distance] = [edge]
+                heappush(self._distances, distance)
+
+    def _settle(self, edge: _PathEdge) -> None:
+        self._nearest.setdefault(edge.state, edge)
+        within, calls, restarts, exits = self._successors_of(edge.state)
+        further = edge.distance + 1
+        for state in within:
+            self._offer(edge.context, state, further, edge, None)
+        for state in restarts:
+            self._offer(_NO_CALL, state, further, edge, None)
+        for position, (site, entry) in enumerate(calls):
+            self._offer(entry, entry, further, edge, None)
+            self._incoming.setdefault(entry, []).append((edge, position, site))
+            for exit_ in self._summaries.get(entry, ()):
+                self._resume(edge, position, site, exit_)
+        if exits and edge.context == _NO_CALL:
+            for escaped in self._problem.escape(self._states[edge.state]):
+                self._offer(_NO_CALL, self._number(escaped), further, edge, None)
+        elif exits:
+            self._summaries.setdefault(edge.context, []).append(edge)
+            for call, position, site in self._incoming[edge.context]:
+                self._resume(call, position, site, edge)
+
+    def _successors_of(self, state: int) -> Successors[int, Site]:
+        known = self._successors.get(state)
+        if known is None:
+            within, calls, restarts, exits = self._problem.successors(self._states[state])
+            known = self._successors[state] = Successors(
+                [self._number(each) for each in within],
+                [(site, self._number(entry)) for site, entry in calls],
+                [self._number(each) for each in restarts],
+                exits,
+            )
+        return known
+
+    def _resume(self, call: _PathEdge, position: int, site: Site, exit_: _PathEdge) -> None:
+        self.steps += 1
+        key = (call.state, position, exit_.state)
+        states = self._resumed.get(key)
+        if states is None:
+            entry, left = self._states[exit_.context], self._states[exit_.state]
+            states = [self._number(each) for each in self._problem.resume(site, entry, left)]
+            self._resumed[key] = states
+        inside = exit_.distance - self._edges[exit_.context, exit_.context].distance
+        for state in states:
+            self._offer(call.context, state, call.distance + inside + 2, call, exit_)
