@@ -65,7 +65,7 @@ class CallFlow:
 
     def _harms(self, state: Holds, call: Call) -> list[State]:
         return [
-            Harms(call, call, sink)
+            Harms(call, call, sink.rule, sink.effect, sink.on)
             for sink in self._catalog.sinks.find(call.method)
             if sink.rule in self._catalog.selected and sink.rule not in state.cleared
             if any(self._is_content_of(state, value) for value in values_at(sink.value, call))

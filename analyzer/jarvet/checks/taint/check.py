@@ -55,7 +55,7 @@ class _Check:
         for harm in solver.reached():
             if not isinstance(harm, Harms) or not program.is_target(harm.at.body.method):
                 continue
-            rule, place = self._selected[harm.sink.rule], place_of(program, harm.at)
+            rule, place = self._selected[harm.rule], place_of(program, harm.at)
             # A `finally` block has several copies of one call.
             key = (rule.id, place if place.line else harm.at)
             if key not in found and self._is_armed(harm):
@@ -78,7 +78,7 @@ class _Check:
 
     def _is_armed(self, harm: Harms) -> bool:
         """Some calls are sinks only on certain objects, as `write` is on a response's writer."""
-        mark = harm.sink.on
+        mark = harm.mark
         if mark and mark not in self._marked:
             self._marked[mark] = self._calls_on(mark)
         return not mark or harm.call in self._marked[mark]

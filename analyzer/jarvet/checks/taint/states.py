@@ -6,7 +6,6 @@ from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir.body import Body, Stmt, Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.program.library import Path
-from jarvet_rules.schema import Sink
 
 # Slots of `Leaves`, beside the positions of the parameters.
 RESULT: Final = -1
@@ -60,7 +59,10 @@ class Harms(NamedTuple):
 
     at: Call
     call: Call
-    sink: Sink
+    rule: str
+    effect: str
+    # The mark that the receiver must have, if any.
+    mark: str
 
 
 class Explores(NamedTuple):

@@ -29,7 +29,7 @@ def tell(program: Program, path: Sequence[State]) -> tuple[Step, ...]:
         call = next(state.at for state in path if not isinstance(state, (Leaves, Shared)))
         assert isinstance(call, ir.Call)
         first = Step(place_of(program, call), f"{source.what} is read by {short_name(call.method)}")
-    effect = harm.sink.effect
+    effect = harm.effect
     if harm.at is not harm.call:
         effect += f" inside {short_name(harm.at.method)}, by {short_name(harm.call.method)}"
     last = Step(place_of(program, harm.at), effect)
