@@ -1,5 +1,6 @@
 """Read and check rule files. A mistake is an error that names the file and the entry."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from functools import cache
@@ -13,6 +14,8 @@ from jarvet_rules.patterns import MethodPattern, PatternError, class_names, list
 from jarvet_rules.schema import FORMAT, RuleFile
 
 _TABLES = [name for name in RuleFile.__struct_fields__ if name != "format"]
+_PLACE = re.compile(r"(.*) - at `\$\.(\w+)\[(\d+)\]\.?(.*)`", re.DOTALL)
+_OPERAND = re.compile(r"this|arg\d+")
 
 
 class RuleError(Exception):
@@ -40,14 +43,25 @@ def parse(name: str, text: str) -> RuleFile:
         if table.get("format") != FORMAT:
             raise RuleError(f"{name}: the file must start with format = {FORMAT}")
         parsed = msgspec.convert(table, RuleFile)
-    except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
+    except tomllib.TOMLDecodeError as error:
         raise RuleError(f"{name}: {error}") from None
+    except msgspec.ValidationError as error:
+        raise RuleError(f"{name}: {_reworded(str(error))}") from None
     for where, entry in _entries(parsed):
         try:
             _check_patterns(entry)
         except PatternError as error:
             raise RuleError(f"{name}: {where}: {error}") from None
     return parsed
+
+
+def _reworded(message: str) -> str:
+    """msgspec counts entries from 0, and names them in a notation that is not TOML's."""
+    parts = _PLACE.fullmatch(message)
+    if parts is None:
+        return message
+    problem, table, position, key = parts.groups()
+    return ": ".join(filter(None, [f"[[{table}]] number {int(position) + 1}", key, problem]))
 
 
 def merge(files: dict[str, RuleFile]) -> RuleFile:
@@ -93,13 +107,28 @@ def _check_patterns(entry: schema.Entry) -> None:
             if text or key != "arguments":
                 value_pattern(text)
     if isinstance(entry, schema.LibraryType):
-        class_names(entry.name)
+        choices = len(class_names(entry.name))
+        for supertype in entry.supertypes:
+            if len(class_names(supertype)) not in (1, choices):
+                raise PatternError(f"the braces in {supertype!r} do not pair with those in name")
     elif isinstance(entry, schema.Callback):
-        class_names(entry.calls.rpartition(".")[0])
+        owner, _, name = entry.calls.rpartition(".")
+        if not owner or not name.replace("$", "_").isidentifier():
+            raise PatternError(f"{entry.calls!r} is not a method such as java.lang.Runnable.run")
+        class_names(owner)
     elif isinstance(entry, schema.Handler):
-        by_type = entry.type is not None and entry.methods is not None
-        if by_type == (entry.annotation is not None):
+        given = [each is not None for each in (entry.type, entry.methods, entry.annotation)]
+        if given not in ([True, True, False], [False, False, True]):
             raise PatternError("give either type and methods, or annotation")
+    elif isinstance(entry, schema.Fluent):
+        _check_operand(entry.value)
+    elif isinstance(entry, schema.Step) and entry.if_null is not None:
+        _check_operand(entry.if_null)
+
+
+def _check_operand(text: str) -> None:
+    if not _OPERAND.fullmatch(text):
+        raise PatternError(f"{text!r} is not one operand, such as this or arg0")
 
 
 def _reference_problem(entry: schema.Entry, rules: list[str], marks: set[str]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Generic, TypeVar
 
+from jarvet_frontend.callgraph.assumptions import Assumptions
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.annotations import Annotation
 from jarvet_frontend.classfile.constants import MethodRef
@@ -81,6 +82,7 @@ class Models:
         self._steps = MethodTable(rules.step, hierarchy)
         self._callbacks = MethodTable(rules.callback, hierarchy)
         self._fluent = MethodTable(rules.fluent, hierarchy)
+        self._inert = MethodTable(rules.inert, hierarchy)
         others = [*rules.inert, *rules.source, *rules.sink, *rules.sanitizer, *rules.mark]
         self._otherwise_known = MethodTable[schema.MethodEntry](others, hierarchy)
         self._handlers = MethodTable(rules.handler, hierarchy)
@@ -90,9 +92,13 @@ class Models:
         self._managed_annotations = {
             name for each in rules.managed for name in class_names(each.annotation)
         }
+        self._assumptions = Assumptions(program)
+        self._without_model: set[MethodRef] = set()
         self._effects: dict[Call, Effects] = {}
 
     def effects(self, call: Call) -> Effects:
+        if call.method in self._without_model:
+            return _NO_MODEL
         effects = self._effects.get(call)
         if effects is None:
             effects = self._effects[call] = self._find_effects(call)
@@ -103,6 +109,7 @@ class Models:
         steps, callbacks = self._steps.find(method), self._callbacks.find(method)
         fluent = self._fluent.find(method)
         if not (steps or callbacks or fluent or self._otherwise_known.find(method)):
+            self._without_model.add(method)
             return _NO_MODEL
         moves = [
             Move(source, target, step.same or bool(source.path))
@@ -112,10 +119,17 @@ class Models:
             for target in values_at(step.to, call)
         ]
         returned = [each.base for entry in fluent for each in values_at(entry.value, call)]
+        called = [each for entry in callbacks for each in _callbacks_at(entry, call)]
+        if not self._inert.find(method):
+            # A model of where data goes, as for sorted(comparator), does not hide the function.
+            covered = {*returned, *[each.function.base for each in called]}
+            covered |= {move.source.base for move in moves if move.same and not move.source.path}
+            assumed = self._assumptions.callbacks(call)
+            called += [each for each in assumed if each.function.base not in covered]
         return Effects(
             True,
             tuple(dict.fromkeys(moves)),
-            tuple(each for entry in callbacks for each in _callbacks_at(entry, call)),
+            tuple(called),
             returned[0] if returned and call.result and call.result.kind == "A" else None,
         )
 

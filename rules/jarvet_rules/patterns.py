@@ -13,7 +13,9 @@ from jarvet_rules.schema import Names
 
 _TYPE = re.compile(r"[^\s.;/(){}\[\]*]+(\.[^\s.;/(){}\[\]*]+)*")
 _BRACES = re.compile(r"\{([^{}]*)\}")
-_METHOD = re.compile(r"(<init>|[\w$*-]+)(?:\(([^()]*)\))?")
+_PARAMETER = r"[\w$]+(?:\.[\w$]+)*(?:\[\])*"
+_PARAMETERS = rf"(?:{_PARAMETER}, *)*(?:{_PARAMETER}|\.\.)|"
+_METHOD = re.compile(rf"(<init>|[\w$*-]+)(?:\(({_PARAMETERS})\))?")
 _VALUE = re.compile(r"(this|return|args|arg\d+)((?:\.(?:element|key|value))*)")
 _CONTENTS = {field.name: field for field in (ELEMENT, KEY, VALUE)}
 
@@ -47,12 +49,12 @@ class MethodPattern:
     """`get`, `get*` or `<init>`, with or without parameters; `..` stands for any further ones."""
 
     def __init__(self, text: str) -> None:
-        parts = _METHOD.fullmatch(text.replace(" ", ""))
+        parts = _METHOD.fullmatch(text)
         if parts is None:
             raise PatternError(f"{text!r} is not a method such as get, get* or get(int,..)")
         self.name = parts[1]
         self._glob = re.compile(translate(self.name)) if "*" in self.name else None
-        self._parameters = [each for each in (parts[2] or "").split(",") if each]
+        self._parameters = (parts[2] or "").replace(",", " ").split()
         self._open_ended = parts[2] is None or self._parameters[-1:] == [".."]
         if self._parameters[-1:] == [".."]:
             self._parameters.pop()

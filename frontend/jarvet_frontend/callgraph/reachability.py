@@ -6,6 +6,7 @@ from collections import deque
 from jarvet_frontend.callgraph.callbacks import Callbacks
 from jarvet_frontend.callgraph.graph import CallGraph
 from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.descriptors import class_of_type, is_reference
 from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.ir.body import Body, Stmt
 from jarvet_frontend.ir.statements import Call, CallKind, GetStatic, New, PutStatic
@@ -47,7 +48,11 @@ class Reachability(ABC):
         That is the one callee of a static or special call, or the stand-in for whatever library
         class a virtual call may reach.
         """
-        callee = self.program.members.resolve(call.method)
+        members = self.program.members
+        if call.kind is CallKind.SPECIAL:
+            callee = members.resolve_special(call.body.method.owner.name, call.method)
+        else:
+            callee = members.resolve(call.method)
         if callee is None:
             self.graph.missing_callees[call] = call.method
         elif not call.dispatches or callee.has(access.PRIVATE):
@@ -67,6 +72,8 @@ class Reachability(ABC):
         elif isinstance(statement, (GetStatic, PutStatic)):
             name = self.program.members.field_identity(statement.field).owner
         else:
+            return []
+        if not self.initialisers(name):
             return []
         # Those of the caller's own class have been started already.
         own = statement.body.method.owner
@@ -90,6 +97,11 @@ class Reachability(ABC):
         """The classes whose instances the callers of the entry points, or a framework, make."""
         made: dict[str, None] = {}
         for entry in self.graph.entries:
+            # Such as the form object that a framework fills from the request.
+            for element in [type_.lstrip("[") for type_ in entry.signature.parameters]:
+                name = class_of_type(element)
+                if is_reference(element) and self.program.hierarchy.is_instantiable(name):
+                    made[name] = None
             if entry.name == "<init>":
                 made[entry.owner.name] = None
             elif not entry.is_static:
@@ -104,20 +116,33 @@ class Reachability(ABC):
         ]
 
     def library_overrides(self, java_class: JavaClass) -> list[Method]:
-        """Its methods that the JDK can call on any instance it gets hold of, such as `hashCode`."""
-        found: dict[Method, None] = {}
-        if java_class.lambda_host is not None or self.program.index.is_jdk(java_class.name):
+        """Its methods that a library can call on any instance it gets hold of, such as `hashCode`.
+
+        What a missing supertype declares is not known, so any visible method may override it.
+        """
+        index, members = self.program.index, self.program.members
+        if java_class.lambda_host is not None or index.is_jdk(java_class.name):
             return []
+        in_jdk = []
+        own: list[tuple[str, Method]] = []
+        missing = False
         for supertype in self.program.hierarchy.supertypes(java_class.name):
-            declaring = self.program.index.find(supertype)
-            if declaring is None or not self.program.index.is_jdk(supertype):
-                continue
-            for declared in declaring.methods.values():
-                if not declared.has(access.STATIC | access.FINAL) and declared.name != "<init>":
-                    method = self.program.members.select(java_class.name, declared.ref)
-                    if method is not None and method.read_code is not None:
-                        found[method] = None
-        return list(found)
+            declaring = index.find(supertype)
+            if declaring is None:
+                missing = True
+            elif index.is_jdk(supertype):
+                in_jdk.append(declaring)
+            else:
+                own += declaring.methods.items()
+        selected = [
+            members.select(java_class.name, method.ref)
+            for key, method in own
+            if (missing or any(key in declaring.methods for declaring in in_jdk))
+            and method.has(access.PUBLIC | access.PROTECTED)
+            and not method.is_static
+            and method.name != "<init>"
+        ]
+        return [method for method in selected if method and method.read_code is not None]
 
 
 def _is_initialised_with_subclass(java_class: JavaClass) -> bool:

@@ -59,7 +59,9 @@ class Hierarchy:
         if self.is_subtype(name, supertype):
             return True
         if name.startswith("[") and supertype.startswith("["):
-            return not self.is_complete(class_of_type(name.lstrip("[")))
+            inner, outer = name[1:], supertype[1:]
+            if is_reference(inner) and is_reference(outer):
+                return self.may_be_subtype(class_of_type(inner), class_of_type(outer))
         return not self.is_complete(name) and not self._has(supertype, access.FINAL)
 
     def may_overlap(self, type_: str, name: str) -> bool:

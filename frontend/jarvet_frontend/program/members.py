@@ -17,7 +17,7 @@ _MAX_BRIDGES: Final = 8
 
 
 class Members:
-    """A lookup that would have to search a missing class gives None."""
+    """A missing class is taken to declare nothing, and a lookup that finds nothing gives None."""
 
     def __init__(self, classes: Classes, hierarchy: Hierarchy) -> None:
         self._classes = classes
@@ -36,6 +36,11 @@ class Members:
                 chain.append(current)
                 current = self._classes.find(current.superclass) if current.superclass else None
         return chain
+
+    def all_methods(self, name: str) -> list[Method]:
+        """All that the class and its supertypes declare, overridden or not, the nearest first."""
+        classes = [self._classes.find(each) for each in self._hierarchy.supertypes(name)]
+        return [method for each in classes if each is not None for method in each.methods.values()]
 
     def field(self, ref: FieldRef) -> Field | None:
         if ref not in self._fields:
@@ -67,10 +72,21 @@ class Members:
         return None
 
     def resolve(self, ref: MethodRef) -> Method | None:
-        """The declaration that `ref` names. Static and special calls run it."""
+        """The declaration that `ref` names. A static call runs it."""
         if ref not in self._methods:
             self._methods[ref] = self._resolve(ref)
         return self._methods[ref]
+
+    def resolve_special(self, caller: str, ref: MethodRef) -> Method | None:
+        """What `invokespecial` runs in the class `caller` (JVMS 6.5).
+
+        A `super` call starts at the direct superclass, whichever ancestor the compiler named.
+        """
+        if ref.name != "<init>":
+            ancestors = self.superclasses(caller)[1:]
+            if ref.owner in [each.name for each in ancestors[1:]]:
+                return self.resolve(MethodRef(ancestors[0].name, ref.name, ref.descriptor))
+        return self.resolve(ref)
 
     def _resolve(self, ref: MethodRef) -> Method | None:
         key = ref.name + ref.descriptor

@@ -4,7 +4,7 @@ from difflib import get_close_matches
 
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import Dynamic, MethodHandle
-from jarvet_frontend.classfile.descriptors import java_class
+from jarvet_frontend.classfile.descriptors import java_class, java_type
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.program.program import Program
 
@@ -16,25 +16,27 @@ class UnknownNameError(Exception):
 
 
 def find_method(program: Program, text: str) -> Method:
-    """The parameter list and the package may be left off, if that leaves one method."""
+    """The parameter list and packages may be left off, if that leaves one method."""
     path, bracket, parameters = text.replace(" ", "").partition("(")
     owner, _, name = path.rpartition(".")
     classes = [java_class(target) for target in program.index.targets]
-    owners = [each for each in classes if each == owner] or [
-        each for each in classes if not owner or each.replace("$", ".").endswith(_tail(owner, each))
-    ]
+    owners = _meant_by(owner, classes) if owner else classes
     methods = _methods_of(program, owners)
     matches = [
         method
         for method in methods
-        if method.name == name and (not bracket or method.full_name.endswith("(" + parameters))
+        if method.name == name and (not bracket or _takes(method, parameters))
     ]
+    matches = [each for each in matches if each.full_name.endswith("(" + parameters)] or matches
     # A bridge can have the very name and parameters of the method that it stands for.
     matches = [method for method in matches if not method.has(access.BRIDGE)] or matches
     if len(matches) == 1:
         return matches[0]
     if matches:
         raise UnknownNameError(f"{text} is ambiguous. It can mean:{_listed(matches)}")
+    members = [] if bracket else _methods_of(program, _meant_by(path, classes))
+    if members:
+        raise UnknownNameError(f"{text} is a class. Name one of its methods:{_listed(members)}")
     if not owners:
         simple = {each.rpartition(".")[2]: each for each in classes}
         near = get_close_matches(owner.rpartition(".")[2], simple, 3, 0.5)
@@ -45,10 +47,21 @@ def find_method(program: Program, text: str) -> Method:
     raise UnknownNameError(f"there is no method {text} in the targets.{hint}")
 
 
-def _tail(owner: str, candidate: str) -> str:
-    """What `candidate` must end with to be meant by `owner`: whole names only."""
-    dotted = owner.replace("$", ".")
-    return dotted if len(dotted) == len(candidate) else "." + dotted
+def _meant_by(text: str, classes: list[str]) -> list[str]:
+    return [text] if text in classes else [each for each in classes if _ends_with(each, text)]
+
+
+def _ends_with(name: str, text: str) -> bool:
+    """Whole names only. A nested class may be set off by a dot."""
+    return ("." + name.replace("$", ".")).endswith("." + text.replace("$", "."))
+
+
+def _takes(method: Method, parameters: str) -> bool:
+    given = [each for each in parameters.removesuffix(")").split(",") if each]
+    types = [java_type(each) for each in method.signature.parameters]
+    return len(given) == len(types) and all(
+        _ends_with(types[position], text) for position, text in enumerate(given)
+    )
 
 
 def _methods_of(program: Program, owners: list[str]) -> list[Method]:
