@@ -38,13 +38,18 @@ def find_method(program: Program, text: str) -> Method:
     if members:
         raise UnknownNameError(f"{text} is a class. Name one of its methods:{_listed(members)}")
     if not owners:
-        simple = {each.rpartition(".")[2]: each for each in classes}
-        near = get_close_matches(owner.rpartition(".")[2], simple, 3, 0.5)
-        methods = _methods_of(program, [simple[each] for each in near])
+        simple = sorted({_last_part(each) for each in classes})
+        near = get_close_matches(_last_part(owner), simple, 3, 0.5)
+        similar = [each for part in near for each in classes if _last_part(each) == part]
+        methods = _methods_of(program, similar)
     names = get_close_matches(name, sorted({method.name for method in methods}), 4, 0.3)
     nearest = [method for each in names for method in methods if method.name == each]
     hint = f" The nearest are:{_listed(nearest)}" if nearest else ""
     raise UnknownNameError(f"there is no method {text} in the targets.{hint}")
+
+
+def _last_part(name: str) -> str:
+    return name.rstrip("$").replace("$", ".").replace("/", ".").rpartition(".")[2]
 
 
 def _meant_by(text: str, classes: list[str]) -> list[str]:
