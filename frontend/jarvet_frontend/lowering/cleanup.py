@@ -160,7 +160,7 @@ def _number(body: Body) -> None:
     for number, block in enumerate(body.blocks):
         block.number = number
         if not block.statements:
-            block.statements.append(_filler(block, statements[-1] if statements else None))
+            block.statements.append(_filler(block))
         for statement in block.statements:
             statement.index = len(statements)
             statements.append(statement)
@@ -170,9 +170,13 @@ def _number(body: Body) -> None:
     body.statements = statements
 
 
-def _filler(block: Block, previous: Stmt | None) -> Goto:
+def _filler(block: Block) -> Goto:
+    """It takes its place from a statement that leads to it."""
     filler = Goto([])
     filler.block = block
-    if previous is not None:
-        filler.pc, filler.line, filler.origin = previous.pc, previous.line, previous.origin
+    for source in block.predecessors:
+        if source.statements:
+            previous = source.statements[-1]
+            filler.pc, filler.line, filler.origin = previous.pc, previous.line, previous.origin
+            break
     return filler

@@ -119,7 +119,8 @@ def _finally_copies(code: Code, handler: int) -> list[Instruction]:
     handler_pc = instructions[handler].pc
     # A copy stands outside the code that the handler guards, and has the block's line.
     guarded = [row for row in code.try_ranges if row.handler == handler_pc]
-    line = code.lines.get(block[0].pc, 0)
+    # javac starts that line at the handler's store, and ecj after it.
+    line = code.lines.get(block[0].pc, code.lines.get(handler_pc, 0))
     for start in range(len(instructions) - len(block) + 1):
         pc = instructions[start].pc
         if not _alike(instructions[start], block[0]) or code.lines.get(pc, line) != line:

@@ -19,7 +19,8 @@ class _Activation:
         self.own = own
         self.caller = caller
         self.call = call
-        self.depth: int = 0 if caller is None else caller.depth + 1
+        # The jsr of each subroutine that is running, the outermost first.
+        self.calls: list[Run] = [] if caller is None or call is None else [*caller.calls, call]
         self.copies: dict[Run, Run] = {}
 
 
@@ -70,10 +71,10 @@ class _Inliner:
     def _charge(self, instructions: int) -> None:
         self._copied += instructions
         if self._copied > _MAX_COPIED_INSTRUCTIONS:
-            raise ClassFormatError("its subroutines are too large, or call themselves")
+            raise ClassFormatError("its subroutines are too large")
 
     def _copy(self, run: Run, activation: _Activation) -> Run:
-        self._charge(activation.depth)
+        self._charge(len(activation.calls))
         owner = activation
         outer = activation.caller
         while outer is not None:
@@ -93,6 +94,8 @@ class _Inliner:
         copy = activation.copies[run]
         if run.ends_with is Action.JSR:
             start = run.successors[0]
+            if any(call.successors[0] is start for call in activation.calls):
+                raise ClassFormatError(f"the subroutine at offset {start.pc} calls itself")
             copy.successors = [self._copy(start, _Activation(self._own(start), activation, run))]
         elif run.ends_with is Action.RET:
             left = _left_by(run.instructions[-1].number, activation)

@@ -201,6 +201,9 @@ class Translator:
         for value in values:
             slots += [value, value] if is_wide(value.kind) else [value]
         depth = len(frame.stack)
+        # The caller's operands stay in sight, since a constructor's twin replaces one of them.
+        barrier = placeholder("?")
+        frame.stack.append(barrier)
         for instruction in self._classes.instructions(accessor)[:-1]:
             if instruction.opcode.action is not Action.LOAD:
                 self._step(instruction, accessor)
@@ -210,6 +213,8 @@ class Translator:
                 raise frame.error("an accessor reads a variable that it does not have")
         returns = accessor.signature.returns
         results = [] if returns == "V" else [frame.pop(stack_kind(returns))]
+        if frame.stack[depth : depth + 1] != [barrier]:
+            raise frame.error("an accessor takes more from its stack than it has put there")
         frame.stack = frame.stack[:depth] + results
 
     def _end(self, run: Run, instruction: Instruction) -> None:
@@ -257,8 +262,11 @@ class Translator:
         if value.kind != expected and (bool(run.cases) or value.kind != "A"):
             raise frame.error("an operand has the wrong type")
         positions = {run.successors[0]: 0}
+        # Compilers fill the gaps in a table with cases that lead to the default.
         cases = {
-            key: positions.setdefault(target, len(positions)) for key, target in run.cases.items()
+            key: positions.setdefault(target, len(positions))
+            for key, target in run.cases.items()
+            if target is not run.successors[0]
         }
         switch = ir.Switch(value, cases)
         frame.append(switch)
