@@ -46,10 +46,12 @@ def mutant(data: bytes, places: range, chance: random.Random) -> bytes:
 
 def mutated_methods(originals: list[bytes], chance: random.Random) -> list:
     """One method with changed code, or now and then all those of a class with changed constants."""
-    (data,) = chance.choices(originals, weights=list(map(len, originals)))
+    (data,) = chance.choices(originals, weights=[min(len(each), 5000) for each in originals])
     codes = code_attributes(data)
-    if codes and chance.random() < 0.9:
-        (nth,) = chance.choices(range(len(codes)), weights=list(map(len, codes)))
+    # A few methods are huge, to make compilers use wide jumps, and would take all the time.
+    if codes and (len(data) > 20_000 or chance.random() < 0.9):
+        weights = [len(code) if len(code) < 5000 else 1 for code in codes]
+        (nth,) = chance.choices(range(len(codes)), weights)
         places, wanted = codes[nth], slice(nth, nth + 1)
     else:
         places, wanted = range(10, Pool(data).end), slice(None)
