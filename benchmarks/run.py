@@ -1,0 +1,60 @@
+"""Measure the installed jarvet beside its peers: `make bench ARGS="lowering --runs 15"`.
+
+A benchmark is a module with a function `comparisons`, and an entry in BENCHMARKS.
+"""
+
+import argparse
+import os
+import platform
+import sys
+from collections.abc import Callable
+
+from benchmarks import lowering, startup
+from benchmarks.artifacts import ArtifactError
+from benchmarks.timing import BenchmarkError, Comparison, Seconds, measure
+from jarvet_frontend.lowering import lower
+
+BENCHMARKS: dict[str, Callable[[], list[Comparison]]] = {
+    "lowering": lowering.comparisons,
+    "startup": startup.comparisons,
+}
+
+
+def main() -> int:
+    """1 if a target is missed, and 2 if a benchmark cannot run."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.run")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--runs", type=int, help="timed runs of each command")
+    options = parser.parse_args()
+    if unknown := [name for name in options.names if name not in BENCHMARKS]:
+        parser.error(f"no benchmark is named {unknown[0]}; there are {', '.join(BENCHMARKS)}")
+    if options.runs is not None and options.runs < 1:
+        parser.error("--runs must be at least 1")
+    mode = "interpreted" if lower.__file__.endswith(".py") else "compiled"
+    print(f"jarvet {mode}, Python {platform.python_version()}, {os.cpu_count()} cores")
+    try:
+        met = [
+            _report(comparison, options.runs or comparison.runs)
+            for name in options.names or BENCHMARKS
+            for comparison in BENCHMARKS[name]()
+        ]
+    except (ArtifactError, BenchmarkError) as error:
+        print(error, file=sys.stderr)
+        return 2
+    return 0 if all(met) else 1
+
+
+def _report(comparison: Comparison, runs: int) -> bool:
+    ours, peer = measure(comparison, runs)
+    ratio = Seconds(ours.wall / peer.wall, ours.cpu / peer.cpu)
+    met = ratio.wall <= comparison.target
+    print(f"\n{f'{comparison.title}, median of {runs}':<44}{'wall':>9}{'CPU':>9}")
+    for command, taken in ((comparison.ours, ours), (comparison.peer, peer)):
+        print(f"  {command.label:<42}{taken.wall:>7.3f} s{taken.cpu:>7.3f} s")
+    verdict = f"ratio (target {comparison.target:g}: {'met' if met else 'MISSED'})"
+    print(f"  {verdict:<42}{ratio.wall:>7.2f} x{ratio.cpu:>7.2f} x", flush=True)
+    return met
+
+
+if __name__ == "__main__":
+    sys.exit(main())
