@@ -43,12 +43,13 @@ main.main()
 """
 
 
-def on_terminal(command, stream, stop_at=None, stop_with=signal.SIGINT, **variables):
-    """The exit code, and what a terminal on `stream` got. It is stopped on showing `stop_at`."""
+def on_terminal(command, names, stop_at=None, stop_with=signal.SIGINT, **variables):
+    """The exit code, and what a terminal got from the named streams. `stop_at` is a cue."""
     import pty
 
     ours, theirs = pty.openpty()
-    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, stream: theirs}
+    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    streams |= dict.fromkeys(names.split(), theirs)
     stdin = subprocess.PIPE if stop_at else subprocess.DEVNULL
     shown = b""
     with subprocess.Popen(
@@ -167,6 +168,12 @@ def test_colour_only_on_a_terminal_that_wants_it(stream, arguments):
     assert COLOUR.search(on_terminal(command, stream)[1])
     assert b"\x1b" not in on_terminal(command, stream, NO_COLOR="1")[1]
     assert b"\x1b" not in on_terminal(command, stream, TERM="dumb")[1]
+
+
+@posix_only
+def test_a_screen_with_both_streams_names_a_skipped_class_once():
+    write("app.jar", jar({"p/Sample.class": caller(), "Bad.class": caller()[:40]}))
+    assert on_terminal([*COMMAND, "scan", "app.jar"], "stdout stderr")[1].count(b"Bad.class") == 1
 
 
 @posix_only
