@@ -10,7 +10,14 @@ from importlib.resources.abc import Traversable
 import msgspec
 
 from jarvet_rules import schema
-from jarvet_rules.patterns import MethodPattern, PatternError, class_names, listed, value_pattern
+from jarvet_rules.patterns import (
+    PatternError,
+    called_method,
+    class_names,
+    listed,
+    method_pattern,
+    value_pattern,
+)
 from jarvet_rules.schema import FORMAT, RuleFile
 
 _TABLES = [name for name in RuleFile.__struct_fields__ if name != "format"]
@@ -101,7 +108,7 @@ def _check_patterns(entry: schema.Entry) -> None:
     for key in ("type", "annotation", "supertypes"):
         class_names(getattr(entry, key, None))
     for text in listed(getattr(entry, "methods", None)):
-        MethodPattern(text)
+        method_pattern(text)
     for key in ("value", "from_", "to", "if_null", "function", "arguments", "result"):
         for text in listed(getattr(entry, key, None)):
             if text or key != "arguments":
@@ -112,10 +119,7 @@ def _check_patterns(entry: schema.Entry) -> None:
             if len(class_names(supertype)) not in (1, choices):
                 raise PatternError(f"the braces in {supertype!r} do not pair with those in name")
     elif isinstance(entry, schema.Callback):
-        owner, _, name = entry.calls.rpartition(".")
-        if not owner or not name.replace("$", "_").isidentifier():
-            raise PatternError(f"{entry.calls!r} is not a method such as java.lang.Runnable.run")
-        class_names(owner)
+        called_method(entry.calls)
     elif isinstance(entry, schema.Handler):
         given = [each is not None for each in (entry.type, entry.methods, entry.annotation)]
         if given not in ([True, True, False], [False, False, True]):

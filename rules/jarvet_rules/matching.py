@@ -14,7 +14,14 @@ from jarvet_frontend.program.hierarchy import Hierarchy
 from jarvet_frontend.program.library import Callback, Effects, Move
 from jarvet_frontend.program.program import Program
 from jarvet_rules import schema
-from jarvet_rules.patterns import MethodPattern, class_names, listed, values_at
+from jarvet_rules.patterns import (
+    MethodPattern,
+    called_method,
+    class_names,
+    listed,
+    method_pattern,
+    values_at,
+)
 
 Entry = TypeVar("Entry", bound=schema.MethodEntry | schema.Handler)
 
@@ -26,11 +33,12 @@ class MethodTable(Generic[Entry]):
 
     def __init__(self, entries: Sequence[Entry], hierarchy: Hierarchy) -> None:
         self._hierarchy = hierarchy
-        self._by_type: dict[str, list[Entry]] = {}
+        self._by_type: dict[str, list[tuple[MethodPattern, Entry]]] = {}
         for entry in entries:
+            rows = [(method_pattern(text), entry) for text in listed(entry.methods)]
             for name in class_names(entry.type):
-                self._by_type.setdefault(name, []).append(entry)
-        self._patterns: dict[str, MethodPattern] = {}
+                self._by_type.setdefault(name, []).extend(rows)
+        self._inherited: dict[str, list[tuple[MethodPattern, Entry]]] = {}
         self._found: dict[MethodRef, list[Entry]] = {}
 
     @property
@@ -41,23 +49,28 @@ class MethodTable(Generic[Entry]):
         found = self._found.get(method)
         if found is None:
             found = self._found[method] = []
-            inherited = method.name != "<init>"
-            for owner in self._hierarchy.supertypes(method.owner) if inherited else [method.owner]:
-                for entry in self._by_type.get(owner, []):
-                    if any(pattern.matches(method) for pattern in self._methods(entry)):
-                        found += [] if entry in found else [entry]
+            name = method.name
+            for pattern, entry in self._rows(method):
+                named = pattern.name == name or pattern.is_glob
+                if named and pattern.matches(method) and entry not in found:
+                    found.append(entry)
         return found
+
+    def _rows(self, method: MethodRef) -> list[tuple[MethodPattern, Entry]]:
+        if method.name == "<init>":
+            return self._by_type.get(method.owner, [])
+        rows = self._inherited.get(method.owner)
+        if rows is None:
+            owners = self._hierarchy.supertypes(method.owner)
+            rows = [row for owner in owners for row in self._by_type.get(owner, ())]
+            self._inherited[method.owner] = rows
+        return rows
 
     def may_name(self, mentions: list[str]) -> list[str]:
         """Those of the member names, and classes standing for constructors, that can match."""
-        patterns = [
-            pattern
-            for each in self._by_type.values()
-            for entry in each
-            for pattern in self._methods(entry)
-        ]
+        patterns = {pattern for rows in self._by_type.values() for pattern, _ in rows}
         names = {pattern.name for pattern in patterns}
-        globs = [pattern for pattern in set(patterns) if "*" in pattern.name]
+        globs = [pattern for pattern in patterns if pattern.is_glob]
         return [
             mention
             for mention in mentions
@@ -66,12 +79,6 @@ class MethodTable(Generic[Entry]):
             or any(pattern.matches_name(mention) for pattern in globs)
         ]
 
-    def _methods(self, entry: Entry) -> list[MethodPattern]:
-        for text in listed(entry.methods):
-            if text not in self._patterns:
-                self._patterns[text] = MethodPattern(text)
-        return [self._patterns[text] for text in listed(entry.methods)]
-
 
 class Models:
     """The frontend's `Library`, from rule files."""
@@ -79,12 +86,14 @@ class Models:
     def __init__(self, rules: schema.RuleFile, program: Program) -> None:
         self._program = program
         hierarchy = program.hierarchy
-        self._steps = MethodTable(rules.step, hierarchy)
-        self._callbacks = MethodTable(rules.callback, hierarchy)
-        self._fluent = MethodTable(rules.fluent, hierarchy)
-        self._inert = MethodTable(rules.inert, hierarchy)
-        others = [*rules.inert, *rules.source, *rules.sink, *rules.sanitizer, *rules.mark]
-        self._otherwise_known = MethodTable[schema.MethodEntry](others, hierarchy)
+        models: list[schema.MethodEntry] = [
+            *rules.step,
+            *rules.callback,
+            *rules.fluent,
+            *rules.inert,
+        ]
+        models += [*rules.source, *rules.sink, *rules.sanitizer, *rules.mark]
+        self._models = MethodTable(models, hierarchy)
         self._handlers = MethodTable(rules.handler, hierarchy)
         self._handler_annotations = {
             name for each in rules.handler for name in class_names(each.annotation)
@@ -92,39 +101,42 @@ class Models:
         self._managed_annotations = {
             name for each in rules.managed for name in class_names(each.annotation)
         }
+        self._annotated: dict[str, set[str]] = {}
         self._assumptions = Assumptions(program)
-        self._without_model: set[MethodRef] = set()
         self._effects: dict[Call, Effects] = {}
 
     def effects(self, call: Call) -> Effects:
-        if call.method in self._without_model:
+        entries = self._models.find(call.method)
+        if not entries:
             return _NO_MODEL
         effects = self._effects.get(call)
         if effects is None:
-            effects = self._effects[call] = self._find_effects(call)
+            effects = self._effects[call] = self._find_effects(call, entries)
         return effects
 
-    def _find_effects(self, call: Call) -> Effects:
-        method = call.method
-        steps, callbacks = self._steps.find(method), self._callbacks.find(method)
-        fluent = self._fluent.find(method)
-        if not (steps or callbacks or fluent or self._otherwise_known.find(method)):
-            self._without_model.add(method)
-            return _NO_MODEL
+    def _find_effects(self, call: Call, entries: list[schema.MethodEntry]) -> Effects:
+        steps = [entry for entry in entries if isinstance(entry, schema.Step)]
+        fluent = [entry for entry in entries if isinstance(entry, schema.Fluent)]
         moves = [
             Move(source, target, step.same or bool(source.path))
             for step in steps
-            if all(each.base.type == NULL for each in values_at(step.if_null, call))
+            if step.if_null is None
+            or all(each.base.type == NULL for each in values_at(step.if_null, call))
             for source in values_at(step.from_, call)
             for target in values_at(step.to, call)
         ]
         returned = [each.base for entry in fluent for each in values_at(entry.value, call)]
-        called = [each for entry in callbacks for each in _callbacks_at(entry, call)]
-        if not self._inert.find(method):
-            # A model of where data goes, as for sorted(comparator), does not hide the function.
+        called = [
+            each
+            for entry in entries
+            if isinstance(entry, schema.Callback)
+            for each in _callbacks_at(entry, call)
+        ]
+        assumed = self._assumptions.callbacks(call)
+        if assumed and not any(isinstance(entry, schema.Inert) for entry in entries):
+            # A model of where data goes, as for TreeMap's constructors, hides no comparator.
             covered = {*returned, *[each.function.base for each in called]}
             covered |= {move.source.base for move in moves if move.same and not move.source.path}
-            assumed = self._assumptions.callbacks(call)
             called += [each for each in assumed if each.function.base not in covered]
         return Effects(
             True,
@@ -138,18 +150,23 @@ class Models:
             return False
         if self._handlers.find(method.ref):
             return True
-        # Frameworks also read the annotations of the method that is overridden.
-        key = method.name + method.descriptor
-        for supertype in self._program.hierarchy.supertypes(method.owner.name):
-            owner = (
-                None
-                if self._program.index.is_jdk(supertype)
-                else self._program.index.find(supertype)
-            )
-            declared = None if owner is None else owner.methods.get(key)
-            if declared is not None and _has_any(declared.annotations, self._handler_annotations):
-                return True
-        return False
+        return method.name + method.descriptor in self._annotated_handlers(method.owner.name)
+
+    def _annotated_handlers(self, name: str) -> set[str]:
+        """Frameworks also read the annotations of the method that is overridden."""
+        keys = self._annotated.get(name)
+        if keys is None:
+            index = self._program.index
+            supertypes = self._program.hierarchy.supertypes(name)
+            owners = [index.find(each) for each in supertypes if not index.is_jdk(each)]
+            keys = self._annotated[name] = {
+                key
+                for owner in owners
+                if owner is not None
+                for key, method in owner.methods.items()
+                if method.annotations and _has_any(method.annotations, self._handler_annotations)
+            }
+        return keys
 
     def is_managed(self, java_class: JavaClass) -> bool:
         return _has_any(java_class.annotations, self._managed_annotations)
@@ -160,11 +177,11 @@ def _has_any(annotations: list[Annotation], names: set[str]) -> bool:
 
 
 def _callbacks_at(entry: schema.Callback, call: Call) -> list[Callback]:
-    owner, _, name = entry.calls.rpartition(".")
+    owners, name = called_method(entry.calls)
     arguments = tuple(next(iter(values_at(text or None, call)), None) for text in entry.arguments)
     results = tuple(values_at(entry.result, call))
     return [
         Callback(function, each, name, arguments, results)
         for function in values_at(entry.function, call)
-        for each in class_names(owner)
+        for each in owners
     ]

@@ -1,7 +1,7 @@
 """The small languages inside rule files: type names, method patterns and values."""
 
 import re
-from fnmatch import translate
+from fnmatch import fnmatchcase
 from functools import cache
 from typing import NamedTuple
 
@@ -53,16 +53,16 @@ class MethodPattern:
         if parts is None:
             raise PatternError(f"{text!r} is not a method such as get, get* or get(int,..)")
         self.name = parts[1]
-        self._glob = re.compile(translate(self.name)) if "*" in self.name else None
+        self.is_glob = "*" in self.name
         self._parameters = (parts[2] or "").replace(",", " ").split()
         self._open_ended = parts[2] is None or self._parameters[-1:] == [".."]
         if self._parameters[-1:] == [".."]:
             self._parameters.pop()
 
     def matches_name(self, name: str) -> bool:
-        if self._glob is None:
+        if not self.is_glob:
             return name == self.name
-        return not name.startswith("<") and self._glob.match(name) is not None
+        return not name.startswith("<") and fnmatchcase(name, self.name)
 
     def matches(self, method: MethodRef) -> bool:
         if not self.matches_name(method.name):
@@ -70,6 +70,20 @@ class MethodPattern:
         types = signature(method.descriptor).parameters
         compared = types[: len(self._parameters)] if self._open_ended else types
         return [java_type(type_) for type_ in compared] == self._parameters
+
+
+@cache
+def method_pattern(text: str) -> MethodPattern:
+    return MethodPattern(text)
+
+
+@cache
+def called_method(text: str) -> tuple[list[str], str]:
+    """`java.lang.Runnable.run` as the classes that it names, and `run`."""
+    owner, _, name = text.rpartition(".")
+    if not owner or not name.replace("$", "_").isidentifier():
+        raise PatternError(f"{text!r} is not a method such as java.lang.Runnable.run")
+    return class_names(owner), name
 
 
 class ValuePattern(NamedTuple):
@@ -101,4 +115,6 @@ def value_pattern(text: str) -> ValuePattern:
 
 
 def values_at(values: Names | None, call: Call) -> list[Access]:
+    if isinstance(values, str):
+        return value_pattern(values).at(call)
     return [access for text in listed(values) for access in value_pattern(text).at(call)]

@@ -24,6 +24,8 @@ class Assumptions:
         parameters = self._parameters.get(call.method)
         if parameters is None:
             parameters = self._parameters[call.method] = self._function_parameters(call.method)
+        if not parameters:
+            return ()
         assumed = []
         for position, declared in parameters:
             argument = call.arguments[position]

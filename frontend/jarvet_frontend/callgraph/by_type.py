@@ -11,9 +11,11 @@ from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.descriptors import NULL, class_of_type
 from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.ir.body import Body
-from jarvet_frontend.ir.statements import Call, New
+from jarvet_frontend.ir.statements import Call, GetStatic, Invoke, New, PutStatic
 from jarvet_frontend.program.library import Library
 from jarvet_frontend.program.program import Program
+
+_MAY_RUN_CODE = frozenset([Invoke, New, GetStatic, PutStatic])
 
 
 def build_by_type(
@@ -55,7 +57,7 @@ class _Builder(Reachability):
 
     def visit(self, body: Body) -> None:
         for statement in body.statements:
-            if statement.may_throw:
+            if type(statement) in _MAY_RUN_CODE:
                 for initialiser in self.initialisers_run_by(statement):
                     self.connect(statement, initialiser)
                 if isinstance(statement, Call):
@@ -103,8 +105,8 @@ class _Builder(Reachability):
             for name in self._candidates.get(declared, []):
                 self._select(name, ref, dispatch)
         dispatch.sites.append(site)
-        for callee in dispatch.callees:
-            self.connect(site, callee)
+        if dispatch.callees:
+            self.graph.add_edges(site, dispatch.callees)
 
     def _select(self, name: str, ref: MethodRef, dispatch: _Dispatch) -> None:
         callee = self.program.members.select(name, ref)
@@ -115,5 +117,6 @@ class _Builder(Reachability):
         ):
             return
         dispatch.callees[callee] = None
+        self.reach(callee)
         for site in dispatch.sites:
-            self.connect(site, callee)
+            self.graph.add_edge(site, callee)

@@ -22,7 +22,7 @@ class Callbacks:
         """Each callback, with the method that it calls."""
         effects = self._library.effects(call)
         callbacks = effects.callbacks if effects.known else self._assumptions.callbacks(call)
-        return [(callback, self._called(callback)) for callback in callbacks]
+        return [(each, self._called(each)) for each in callbacks] if callbacks else []
 
     def _called(self, callback: Callback) -> MethodRef:
         """Models name no descriptors: take it from the owner, or else the function's class."""

@@ -31,6 +31,9 @@ class CallGraph:
     def add_edge(self, site: Stmt, callee: Method) -> None:
         self.callees.setdefault(site, {})[callee] = None
 
+    def add_edges(self, site: Stmt, callees: dict[Method, None]) -> None:
+        self.callees.setdefault(site, {}).update(callees)
+
     def named_edges(self) -> list[NamedEdge]:
         """Sorted, and without the classes made for lambdas: a call goes to what they forward to."""
         inside: dict[Method, list[Stmt]] = {}
