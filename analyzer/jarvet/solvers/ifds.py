@@ -34,8 +34,8 @@ class Successors(NamedTuple, Generic[State, Site]):
 class Problem(Protocol[State, Site]):
     def successors(self, state: State) -> Successors[State, Site]: ...
 
-    def resume(self, site: Site, entry: State, exit_: State) -> Iterable[State]:
-        """The caller's states once the callee, entered at `site` with `entry`, reaches `exit_`."""
+    def resume(self, site: Site, caller: State, exit_: State) -> Iterable[State]:
+        """The states after `site`, once the callee that `caller` led into has reached `exit_`."""
         ...
 
     def escape(self, exit_: State) -> Iterable[State]:
@@ -101,9 +101,9 @@ class Solver(Generic[State, Site]):
         return [self._states[number] for number in self._nearest]
 
     def path(
-        self, state: State, is_dull: Callable[[State, State], bool] = lambda entry, exit_: False
+        self, state: State, is_dull: Callable[[State], bool] = lambda exit_: False
     ) -> list[State]:
-        """A shortest valid path from a seed, without the calls that are dull from entry to exit.
+        """A shortest valid path from a seed, without the calls whose exit is dull.
 
         A callee that the path passes twice in the same way is shown once, since the whole path
         can be exponentially long.
@@ -120,7 +120,7 @@ class Solver(Generic[State, Site]):
             inside = edge.inside
             if inside is not None and inside not in shown:
                 shown.add(inside)
-                if not is_dull(self._states[inside.context], self._states[inside.state]):
+                if not is_dull(self._states[inside.state]):
                     waiting.append((inside, False))
         return backwards[::-1]
 
@@ -187,8 +187,8 @@ class Solver(Generic[State, Site]):
         key = (call.state, position, exit_.state)
         states = self._resumed.get(key)
         if states is None:
-            entry, left = self._states[exit_.context], self._states[exit_.state]
-            states = [self._number(each) for each in self._problem.resume(site, entry, left)]
+            caller, left = self._states[call.state], self._states[exit_.state]
+            states = [self._number(each) for each in self._problem.resume(site, caller, left)]
             self._resumed[key] = states
         inside = exit_.distance - self._edges[exit_.context, exit_.context].distance
         for state in states:

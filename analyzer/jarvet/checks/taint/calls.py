@@ -4,27 +4,21 @@ from typing import Final
 
 from jarvet.aliases.scope import Edges, Scopes
 from jarvet.checks.taint.catalog import Catalog
-from jarvet.checks.taint.spread import Spread, can_be_overwritten, is_content
+from jarvet.checks.taint.datum import Datum
+from jarvet.checks.taint.spread import Spread
 from jarvet.checks.taint.states import Harms, Holds, State
 from jarvet.solvers.ifds import Successors
 from jarvet_frontend.callgraph.on_demand import Binding, OnDemandGraph, allocated_classes
-from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.descriptors import STRING
+from jarvet_frontend.classfile.descriptors import OBJECT, STRING, class_of_type
+from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call, CallKind
-from jarvet_frontend.program.library import Access, Effects, Path
+from jarvet_frontend.program.library import Access, Effects
 from jarvet_rules.patterns import values_at
 
 _TEXT_TYPES: Final = (STRING, "[" + STRING, "[B", "[C")
-
-
-def inside(path: Path, part: Path) -> Path | None:
-    """Where data at `path` lies within `part` of the same object, if it does.
-
-    All that a wholly untrusted container holds is untrusted.
-    """
-    if path[: len(part)] == part:
-        return path[len(part) :]
-    return () if part[: len(path)] == path and is_content(part) else None
+# A call with more callees than this on the class path is treated as if they were missing: the
+# program uses one or two of them, and nothing says which.
+_MAX_LIBRARY_CALLEES: Final = 3
 
 
 class CallFlow:
@@ -48,44 +42,46 @@ class CallFlow:
             within += self._assumed(state, call)
         # What a callee is given comes back from it, unless it overwrites that or throws.
         edges = Edges.EXCEPTIONAL if entered and not effects.known else Edges.ALL
-        within += self._spread.kept(call, state.base, state.path, state.cleared, edges)
+        within += self._spread.kept(call, state.base, state.datum, edges)
         return Successors(within, calls)
 
-    def _part(self, state: Holds, value: Access | None) -> Path | None:
-        """Where the data lies within `value`, if it does."""
+    def _part(self, state: Holds, value: Access | None) -> Datum | None:
+        """The data as seen from `value`, if it lies in there."""
         if value is None or self._scopes[state.at.body].root(value.base) is not state.base:
             return None
-        return (
-            None if self._catalog.is_harmless(value.base.type) else inside(state.path, value.path)
-        )
+        can_hold = self._catalog.can_hold(value.base.type, state.datum)
+        return state.datum.within(value.path) if can_hold else None
 
     def _is_content_of(self, state: Holds, value: Access) -> bool:
         part = self._part(state, value)
-        return part is not None and is_content(part)
+        return part is not None and part.is_content
 
     def _harms(self, state: Holds, call: Call) -> list[State]:
         return [
             Harms(call, call, sink.rule, sink.effect, sink.on)
             for sink in self._catalog.sinks.find(call.method)
-            if sink.rule in self._catalog.selected and sink.rule not in state.cleared
+            if sink.rule in self._catalog.selected and sink.rule not in state.datum.cleared
             if any(self._is_content_of(state, value) for value in values_at(sink.value, call))
         ]
 
     def _modelled(self, state: Holds, call: Call, effects: Effects) -> list[State]:
         sanitizers = self._catalog.sanitizers.find(call.method)
-        cleared = state.cleared.union(*[sanitizer.rules for sanitizer in sanitizers])
+        cleared = state.datum.cleared.union(*[sanitizer.rules for sanitizer in sanitizers])
         if cleared >= self._catalog.selected:
             return []
         states: list[State] = []
-        for source, target, same in effects.moves:
+        for source, (base, path), same in effects.moves:
             part = self._part(state, source)
-            if part is not None and (same or is_content(part)):
-                path = target.path + part if same else target.path
+            if part is not None and (same or part.is_content):
+                moved = part if same else part.made_into(OBJECT if path else base.type)
+                datum = Datum(path + moved.path, moved.type, cleared)
+                if path and base is call.result and self._scopes[call.body].is_immutable(base):
+                    # A generic method, such as `collect`, has made text of the elements.
+                    datum = datum.made_into(STRING)
                 # A move puts an object into a container, or else changes the container itself.
-                depth = max(len(target.path) - 1, 0)
-                states += self._spread.written(call, target.base, path, depth, cleared)
-        if sanitizers and self._is_an_argument(state, call):
-            states += self._spread.defined(call.result, (), cleared)
+                states += self._spread.written(call, base, datum, max(len(path) - 1, 0))
+        if sanitizers and call.result is not None and self._is_an_argument(state, call):
+            states += self._spread.defined(call.result, Datum((), call.result.type, cleared))
         return states
 
     def _is_an_argument(self, state: Holds, call: Call) -> bool:
@@ -100,13 +96,15 @@ class CallFlow:
         if call.kind is CallKind.STATIC:
             passes = call.result.type in _TEXT_TYPES and self._is_an_argument(state, call)
         else:
-            passes = (
-                call.receiver is not None and self._part(state, Access(call.receiver, ())) == ()
-            )
-        return self._spread.defined(call.result, (), state.cleared) if passes else []
+            passes = not state.datum.path and call.receiver in self._names(state)
+        made = state.datum.made_into(call.result.type)
+        return self._spread.defined(call.result, made) if passes else []
+
+    def _names(self, state: Holds) -> list[Var]:
+        return self._scopes[state.at.body].names(state.base)
 
     def _bindings(self, state: Holds, call: Call, effects: Effects) -> list[Binding]:
-        """A field tells the class of the object that has it, and so narrows the callees."""
+        """The data tells the class of the object that it lies in, which narrows the callees."""
         graph = self._graph
         receiver = None if call.receiver is None else Access(call.receiver, ())
         bindings = graph.direct_bindings(call, self._holder_class(state, receiver))
@@ -115,11 +113,14 @@ class CallFlow:
         for callback, _ in graph.callbacks.at(call):
             holder = self._holder_class(state, callback.function)
             bindings = bindings + graph.callback_bindings(call, callback, holder)
-        return bindings
+        own = [each for each in bindings if graph.program.is_target(each.callee.method)]
+        return bindings if len(bindings) - len(own) <= _MAX_LIBRARY_CALLEES else own
 
     def _holder_class(self, state: Holds, value: Access | None) -> str:
         part = self._part(state, value)
-        return part[0].owner if part and can_be_overwritten(part) else ""
+        if part is None or (part.path and not part.can_be_overwritten):
+            return ""
+        return part.path[0].owner if part.path else class_of_type(part.type)
 
     def _adds_to_model(self, state: Holds, binding: Binding) -> bool:
         """A model stands for its library. The program's own override counts if it is meant."""
@@ -129,18 +130,16 @@ class CallFlow:
         if not self._graph.program.is_target(callee):
             return False
         return (
-            call.method.owner in self._graph.program.index.targets
-            or not call.dispatches
-            or callee.has(access.PRIVATE)
+            self._graph.program.members.resolve(call.method) is callee
             or allocated_classes(call.operands[0]) is not None
-            or bool(self._holder_class(state, binding.inputs[0]))
+            or (state.datum.can_be_overwritten and call.receiver in self._names(state))
         )
 
     def _entries(self, state: Holds, binding: Binding) -> list[State]:
         entries: list[State] = []
         for value, parameter in zip(binding.inputs, binding.callee.parameters, strict=True):
             part = self._part(state, value)
-            if part is not None and self._spread.can_hold(parameter, part):
+            if part is not None and self._catalog.can_hold(parameter.type, part):
                 assert parameter.definition is not None
-                entries.append(Holds(parameter.definition, parameter, part, state.cleared))
+                entries.append(Holds(parameter.definition, parameter, part))
         return entries

@@ -44,7 +44,7 @@ class _Check:
         self._rules = rules
         self._selected = {rule.id: rule for rule in selected}
         self._progress = progress
-        self._catalog = Catalog(rules, self._selected, graph.program.hierarchy)
+        self._catalog = Catalog(rules, self._selected, graph.program)
         self._scopes = Scopes(graph.library)
         self._marked: dict[str, set[Call]] = {}
 
@@ -93,7 +93,7 @@ class _Check:
         return {
             state.at
             for state in solver.reached()
-            if isinstance(state, Holds) and not state.path and isinstance(state.at, Call)
+            if isinstance(state, Holds) and not state.datum.path and isinstance(state.at, Call)
             if state.at.receiver is not None
             and self._scopes[state.at.body].root(state.at.receiver) is state.base
         }

@@ -7,8 +7,9 @@ structure that has a cycle.
 from collections.abc import Iterable
 
 from jarvet.aliases.scope import Edges, Scopes
-from jarvet.checks.taint.calls import CallFlow, inside
+from jarvet.checks.taint.calls import CallFlow
 from jarvet.checks.taint.catalog import Catalog
+from jarvet.checks.taint.datum import UNCHANGED, Datum
 from jarvet.checks.taint.sources import Sources
 from jarvet.checks.taint.spread import Spread
 from jarvet.checks.taint.states import (
@@ -24,7 +25,7 @@ from jarvet.checks.taint.states import (
 )
 from jarvet.solvers.ifds import Successors
 from jarvet_frontend.callgraph.on_demand import Binding, OnDemandGraph
-from jarvet_frontend.classfile.descriptors import class_of_type
+from jarvet_frontend.classfile.descriptors import OBJECT, STRING, class_of_type
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Var
@@ -32,14 +33,9 @@ from jarvet_frontend.program.library import ELEMENT
 from jarvet_rules.patterns import values_at
 
 
-def is_unchanged(entry: State, exit_: State) -> bool:
-    """Whether a callee merely hands back the parameter that it was given."""
-    return (
-        isinstance(entry, Holds)
-        and isinstance(exit_, Leaves)
-        and isinstance(entry.at, ir.Parameter)
-        and (entry.at.position, entry.path, entry.cleared) == exit_[1:4]
-    )
+def is_unchanged(exit_: State) -> bool:
+    """Whether a callee merely hands back a parameter as it was given."""
+    return isinstance(exit_, Leaves) and exit_.slot >= 0 and exit_.datum.changed == UNCHANGED
 
 
 class TaintFlow:
@@ -74,77 +70,80 @@ class TaintFlow:
                     [
                         reached
                         for base, path in values_at(state.value, call)
-                        for reached in self._spread.written(call, base, path, 0, frozenset())
+                        for reached in self._spread.written(
+                            call, base, Datum(path, OBJECT if path else base.type), 0
+                        )
                     ]
                 )
 
     def _across(self, state: Holds) -> list[State]:
-        at, base, path, cleared = state
-        spread = self._spread
+        at, base, datum = state
+        spread, path = self._spread, datum.path
         scope = self._scopes[at.body]
 
         def is_base(operand: Var) -> bool:
-            return scope.root(operand) is base and not self._catalog.is_harmless(operand.type)
+            return scope.root(operand) is base and self._catalog.can_hold(operand.type, datum)
 
         made: list[State] = []
         match at:
             case ir.Phi() if any(map(is_base, at.operands)):
                 # The walk that led here has gone on by itself.
-                return spread.defined(at.result, path, cleared)
+                return spread.defined(at.result, datum)
             case ir.Phi():
                 return []
             case ir.Concat() if not path and any(map(is_base, at.operands)):
-                made = spread.defined(at.result, (), cleared)
+                made = spread.defined(at.result, datum.made_into(STRING))
             case ir.GetField() if path:
                 if path[0] == self._program.members.field_identity(at.field):
-                    made = spread.defined(at.result, path[1:], cleared)
+                    made = spread.defined(at.result, datum._replace(path=path[1:]))
             case ir.ArrayLoad():
-                part = inside(path, (ELEMENT,))
-                made = [] if part is None else spread.defined(at.result, part, cleared)
+                part = datum.within((ELEMENT,))
+                made = [] if part is None else spread.defined(at.result, part)
             case ir.PutField():
                 field = self._program.members.field_identity(at.field)
                 if is_base(at.operands[1]):
-                    made = spread.written(at, at.operands[0], (field, *path), 0, cleared)
+                    made = spread.written(at, at.operands[0], datum.under((field,)), 0)
                 if path[:1] == (field,) and is_base(at.operands[0]):
                     return made
             case ir.ArrayStore() if is_base(at.operands[2]):
-                made = spread.written(at, at.operands[0], (ELEMENT, *path), 0, cleared)
+                made = spread.written(at, at.operands[0], datum.under((ELEMENT,)), 0)
             case ir.PutStatic() if is_base(at.operands[0]):
                 field = self._program.members.field_identity(at.field)
-                made = spread.stored_in_static(at, field, path, cleared)
+                made = spread.stored_in_static(at, field, datum.under(()))
             case ir.Return() if is_base(at.operands[0]):
-                made = [Leaves(at.body, RESULT, path, cleared)]
+                made = [Leaves(at.body, RESULT, datum.under(()))]
             case ir.Throw():
-                made = spread.thrown(at, class_of_type(at.operands[0].type), path, cleared, 0)
-        return made + spread.kept(at, base, path, cleared, Edges.ALL)
+                made = spread.thrown(at, class_of_type(at.operands[0].type), datum.under(()), 0)
+        return made + spread.kept(at, base, datum, Edges.ALL)
 
-    def resume(self, site: Binding, entry: State | None, exit_: State) -> list[State]:
+    def resume(self, site: Binding, caller: State | None, exit_: State) -> list[State]:
         call, spread = site.call, self._spread
         if isinstance(exit_, Harms):
             return [exit_._replace(at=call)]
         assert isinstance(exit_, Leaves)
-        _, slot, path, cleared, thrown, frames_unwound = exit_
+        _, slot, datum, thrown, frames_unwound = exit_
         if slot == THROWN:
-            return spread.thrown(call, thrown, path, cleared, frames_unwound)
+            return spread.thrown(call, thrown, datum, frames_unwound)
         if slot == RESULT:
             return [
                 state
                 for base, part in site.outputs
-                for state in spread.written(call, base, part + path, 0, cleared)
+                for state in spread.written(call, base, datum.under(part), 0)
             ]
         value = site.inputs[slot]
         if value is None:
             return []
-        if entry is None or not is_unchanged(entry, exit_):
-            path = value.path + path
-            return spread.written(call, value.base, path, len(path), cleared)
-        if site.called_back:
+        if not is_unchanged(exit_):
+            depth = len(value.path) + datum.changed
+            return spread.written(call, value.base, datum.under(value.path), depth)
+        if site.called_back or not isinstance(caller, Holds):
             return []
-        root = self._scopes[call.body].root(value.base)
-        return spread.kept(call, root, path, cleared, Edges.NORMAL)
+        return spread.kept(call, caller.base, caller.datum, Edges.NORMAL)
 
     def escape(self, exit_: State) -> Iterable[State]:
         assert isinstance(exit_, (Leaves, Harms))
+        if is_unchanged(exit_):
+            return []
         method = (exit_.body if isinstance(exit_, Leaves) else exit_.at.body).method
         callers = self._graph.callers(method)
         if not callers and isinstance(exit_, Leaves) and exit_.slot == 0 and not method.is_static:
@@ -161,4 +160,4 @@ class TaintFlow:
                     continue
                 body = None if self._graph.callers(other) else self._program.body(other)
                 if body is not None:
-                    yield from self._spread.defined(body.parameters[0], exit_.path, exit_.cleared)
+                    yield from self._spread.defined(body.parameters[0], exit_.datum)

@@ -50,11 +50,13 @@ class Sources:
         return [Arrives(call, each.value, each.what) for each in self._table.find(call.method)]
 
     def _handovers(self, body: Body) -> list[State]:
-        """The calls that pass a request, or the like, to code that no model describes."""
+        """The calls that pass a request, or the like, to a function that no model describes."""
         return [
             Explores(call)
             for call in body.statements
             if isinstance(call, Call)
+            and call.result is not None
+            and call.result.kind == "A"
             and any(self._is_carrier(argument.type) for argument in call.arguments)
             and not self._is_carrier("L" + call.method.owner + ";")
             and not self._graph.library.effects(call).known

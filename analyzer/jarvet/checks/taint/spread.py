@@ -2,29 +2,26 @@
 
 from typing import Final
 
-from jarvet.aliases.local import MAX_PATH, LocalAliases, Name
+from jarvet.aliases.local import LocalAliases, Name
 from jarvet.aliases.scope import Edges, Scopes
 from jarvet.checks.taint.catalog import Catalog
-from jarvet.checks.taint.states import THROWN, Cleared, Holds, Leaves, Shared, State
+from jarvet.checks.taint.datum import Datum
+from jarvet.checks.taint.states import THROWN, Holds, Leaves, Shared, State
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile.constants import FieldRef
-from jarvet_frontend.classfile.descriptors import STRING
-from jarvet_frontend.ir.body import Block, Stmt, Var
-from jarvet_frontend.ir.statements import Call, Catch, GetStatic, Parameter, PutStatic, Return
-from jarvet_frontend.program.library import Path
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
+from jarvet_frontend.ir.statements import (
+    ArrayStore,
+    Call,
+    Catch,
+    GetStatic,
+    Parameter,
+    PutStatic,
+    Return,
+)
 
 # Further up, a handler takes the exceptions of half the program, and tells them apart by class.
 _MAX_FRAMES_UNWOUND: Final = 3
-
-
-def can_be_overwritten(path: Path) -> bool:
-    """A field can. What a container was once given, it may always give back."""
-    return bool(path) and bool(path[0].owner)
-
-
-def is_content(path: Path) -> bool:
-    """Whether it is the value itself, or an element, key or value of it at any depth."""
-    return not any(field.owner for field in path)
 
 
 class Spread:
@@ -36,84 +33,67 @@ class Spread:
         self._aliases = LocalAliases(graph, scopes)
         self._readers: dict[FieldRef, list[Stmt]] = {}
 
-    def defined(self, value: Var | None, path: Path, cleared: Cleared) -> list[State]:
+    def defined(self, value: Var | None, datum: Datum) -> list[State]:
         """`value` has held the data ever since it was made."""
         if value is None or value.definition is None:
             return []
-        root = self._scopes[value.definition.body].root(value)
-        if root is not value:
-            return self.written(value.definition, value, path, len(path), cleared)
-        if not self.can_hold(root, path):
-            return []
-        return self.kept(value.definition, root, path, cleared, Edges.NORMAL)
+        return self.written(value.definition, value, datum.under(()), 0)
 
-    def written(
-        self, after: Stmt, base: Var, path: Path, depth: int, cleared: Cleared
-    ) -> list[State]:
-        """`after` changed an object that lies at most `depth` fields along `base.path`."""
+    def written(self, after: Stmt, base: Var, datum: Datum, depth: int) -> list[State]:
+        """`after` made `base`, or changed the object that lies `depth` fields along the way."""
         scope = self._scopes[after.body]
         root = scope.root(base)
-        if root.definition is after:
-            return self.defined(root, path, cleared)
-        if scope.is_immutable(root) or not self.can_hold(root, path):
+        can_hold = self._catalog.can_hold
+        if not can_hold(base.type, datum):
             return []
-        if depth and depth == len(path) and path[-1].descriptor == STRING:
-            depth -= 1
+        if root.definition is after:
+            return self.kept(after, root, datum, Edges.NORMAL)
+        if scope.is_immutable(root):
+            return []
         edges = Edges.ALL if isinstance(after, Call) else Edges.NORMAL
         states: list[State] = []
-        for name in self._aliases.names(Name(root, path), depth, after):
-            if isinstance(name.base, FieldRef):
-                states += self.stored_in_static(after, name.base, name.path, cleared)
-            elif not scope.is_immutable(name.base) and self.can_hold(name.base, name.path):
-                states += self._onward(after, name.base, name.path, cleared, edges)
+        for other, path in self._aliases.names(Name(root, datum.path), depth, after):
+            aliased = Datum(path, datum.type, datum.cleared)
+            if isinstance(other, FieldRef):
+                if can_hold(other.descriptor, aliased):
+                    states += self.stored_in_static(after, other, aliased)
+            elif not scope.is_immutable(other) and can_hold(other.type, aliased):
+                if isinstance(other.definition, Parameter):
+                    aliased = aliased._replace(changed=max(depth + len(path) - len(datum.path), 0))
+                states += self._onward(after, other, aliased, edges)
         return states
 
-    def kept(
-        self, after: Stmt, root: Var, path: Path, cleared: Cleared, edges: Edges
-    ) -> list[State]:
+    def kept(self, after: Stmt, root: Var, datum: Datum, edges: Edges) -> list[State]:
         """The data is still where it was before `after`, or where that defined it."""
-        if can_be_overwritten(path):
-            return self._onward(after, root, path, cleared, edges)
+        if datum.can_be_overwritten:
+            return self._onward(after, root, datum, edges)
         if after is root.definition:
-            return [Holds(use, root, path, cleared) for use in self._scopes[after.body].uses(root)]
+            return [Holds(use, root, datum) for use in self._scopes[after.body].uses(root)]
         # It went to all its uses at once.
         return []
 
-    def _onward(
-        self, after: Stmt, root: Var, path: Path, cleared: Cleared, edges: Edges
-    ) -> list[State]:
+    def _onward(self, after: Stmt, root: Var, datum: Datum, edges: Edges) -> list[State]:
         scope = self._scopes[after.body]
-        walk = scope.next_uses if can_be_overwritten(path) else scope.later_uses
+        walk = scope.next_uses if datum.can_be_overwritten else scope.later_uses
         uses, returns = walk(root, after, edges)
-        states: list[State] = [Holds(use, root, path, cleared) for use in uses]
+        states: list[State] = [Holds(use, root, datum) for use in uses]
         if returns and isinstance(root.definition, Parameter):
-            states.append(Leaves(after.body, root.definition.position, path, cleared))
+            states.append(Leaves(after.body, root.definition.position, datum))
         return states
 
-    def can_hold(self, root: Var, path: Path) -> bool:
-        if len(path) > MAX_PATH or self._catalog.is_harmless(root.type):
-            return False
-        if can_be_overwritten(path):
-            return self._hierarchy.may_overlap(root.type, path[0].owner)
-        return not path or root.type != STRING
-
-    def thrown(
-        self, at: Stmt, class_: str, path: Path, cleared: Cleared, frames_unwound: int
-    ) -> list[State]:
+    def thrown(self, at: Stmt, class_: str, datum: Datum, frames_unwound: int) -> list[State]:
         states: list[State] = []
         for catches, block in at.block.handlers:
             surely = not catches or self._hierarchy.is_subtype(class_, catches)
             if surely or self._hierarchy.may_be_subtype(catches, class_):
-                states += self.defined(_caught(block), path, cleared)
+                states += self.defined(_caught(block), datum)
             if surely:
                 return states
         if frames_unwound < _MAX_FRAMES_UNWOUND:
-            states.append(Leaves(at.body, THROWN, path, cleared, class_, frames_unwound + 1))
+            states.append(Leaves(at.body, THROWN, datum, class_, frames_unwound + 1))
         return states
 
-    def stored_in_static(
-        self, after: Stmt, field: FieldRef, path: Path, cleared: Cleared
-    ) -> list[State]:
+    def stored_in_static(self, after: Stmt, field: FieldRef, datum: Datum) -> list[State]:
         """Followed in its method, and shared with all others if they get a chance to see it."""
         states: list[State] = []
         is_shared = False
@@ -123,16 +103,33 @@ class Spread:
             if self._accesses(statement, field):
                 if isinstance(statement, PutStatic):
                     continue
-                states += self.defined(statement.result, path, cleared)
+                states += self.defined(statement.result, datum)
             following = statement.following()
             is_shared = is_shared or not following or self._runs_other_code(statement)
             if statement is statement.block.statements[-1]:
                 following += [handler.block.statements[0] for handler in statement.block.handlers]
             waiting += [each for each in following if each not in seen]
             seen.update(following)
-        if is_shared or isinstance(after, Return):
-            states.append(Shared(field, path, cleared))
+        if is_shared and not (datum.path and self._is_memo(after.body)):
+            states.append(Shared(field, datum))
         return states
+
+    def _is_memo(self, body: Body) -> bool:
+        """A static function that stores what it returns gives each caller that caller's data."""
+        scope = self._scopes[body]
+        return body.method.is_static and any(
+            self._puts_into_container(use, scope.names(scope.root(result)))
+            for statement in body.statements
+            if isinstance(statement, Return)
+            for result in statement.operands
+            for use in scope.uses(scope.root(result))
+        )
+
+    def _puts_into_container(self, statement: Stmt, names: list[Var]) -> bool:
+        if isinstance(statement, Call):
+            moves = self._graph.library.effects(statement).moves
+            return any(move.source.base in names and move.target.path for move in moves)
+        return isinstance(statement, ArrayStore) and statement.operands[2] in names
 
     def read_anywhere(self, shared: Shared) -> list[State]:
         field = shared.field
@@ -145,7 +142,7 @@ class Spread:
         return [
             state
             for reader in self._readers[field]
-            for state in self.defined(reader.result, shared.path, shared.cleared)
+            for state in self.defined(reader.result, shared.datum)
         ]
 
     def _was_just_set(self, reader: Stmt, field: FieldRef) -> bool:

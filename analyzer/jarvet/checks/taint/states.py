@@ -2,17 +2,14 @@
 
 from typing import Final, NamedTuple
 
+from jarvet.checks.taint.datum import Datum
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir.body import Body, Stmt, Var
 from jarvet_frontend.ir.statements import Call
-from jarvet_frontend.program.library import Path
 
 # Slots of `Leaves`, beside the positions of the parameters.
 RESULT: Final = -1
 THROWN: Final = -2
-
-# The ids of the rules for which a sanitizer has made the data safe.
-Cleared = frozenset[str]
 
 
 class Arrives(NamedTuple):
@@ -24,15 +21,14 @@ class Arrives(NamedTuple):
 
 
 class Holds(NamedTuple):
-    """Just before `at` uses the root variable `base`, untrusted data lies at `base.path`.
+    """Just before `at` uses the root variable `base`, that leads to the `datum`.
 
     For a parameter on entry, `at` is its definition.
     """
 
     at: Stmt
     base: Var
-    path: Path
-    cleared: Cleared
+    datum: Datum
 
 
 class Leaves(NamedTuple):
@@ -40,8 +36,7 @@ class Leaves(NamedTuple):
 
     body: Body
     slot: int
-    path: Path
-    cleared: Cleared
+    datum: Datum
     thrown: str = ""
     frames_unwound: int = 0
 
@@ -50,8 +45,7 @@ class Shared(NamedTuple):
     """A static field holds the data, for any method to read."""
 
     field: FieldRef
-    path: Path
-    cleared: Cleared
+    datum: Datum
 
 
 class Harms(NamedTuple):

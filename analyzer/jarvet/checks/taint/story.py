@@ -64,9 +64,14 @@ def _what_happens(program: Program, state: Holds, following: State) -> str:
     at = state.at
     if isinstance(following, Holds) and isinstance(following.at, ir.Parameter):
         return _passing(program, following.at.body.method, following)
-    stays = isinstance(following, Holds) and following[1:] == state[1:]
+    stays = isinstance(following, Holds) and (following.base, following.datum.path) == (
+        state.base,
+        state.datum.path,
+    )
     if stays or (
-        isinstance(following, Leaves) and following.slot >= 0 and following.path == state.path
+        isinstance(following, Leaves)
+        and following.slot >= 0
+        and following.datum.path == state.datum.path
     ):
         return ""
     match at:

@@ -1,0 +1,53 @@
+"""A piece of untrusted data, and the way to it from some object."""
+
+from itertools import groupby
+from typing import Final, NamedTuple
+
+from jarvet.aliases.local import MAX_PATH
+from jarvet_frontend.classfile.descriptors import OBJECT
+from jarvet_frontend.program.library import Path
+
+UNCHANGED: Final = -1
+
+
+class Datum(NamedTuple):
+    """`type` is that of the data itself. A sanitizer has made it safe for the `cleared` rules.
+
+    Where the method has put it into one of its parameters, the object that was changed lies
+    `changed` fields along the path. The callers need that, to find its other names.
+    """
+
+    path: Path
+    type: str
+    cleared: frozenset[str] = frozenset()
+    changed: int = UNCHANGED
+
+    @property
+    def can_be_overwritten(self) -> bool:
+        """A field can. What a container was once given, it may always give back."""
+        return bool(self.path) and bool(self.path[0].owner)
+
+    @property
+    def is_content(self) -> bool:
+        """Whether it is the object itself, or an element, key or value of it at any depth."""
+        return not any(field.owner for field in self.path)
+
+    @property
+    def is_followed(self) -> bool:
+        """A field that comes again after others closes a cycle, and a shorter path exists."""
+        fields = [field for field, _ in groupby(self.path) if field.owner]
+        return len(self.path) <= MAX_PATH and len(set(fields)) == len(fields)
+
+    def under(self, fields: Path) -> "Datum":
+        return Datum(fields + self.path, self.type, self.cleared)
+
+    def within(self, part: Path) -> "Datum | None":
+        """As seen from `part` of the same object. All in an untrusted container is untrusted."""
+        if self.path[: len(part)] == part:
+            return Datum(self.path[len(part) :], self.type, self.cleared)
+        if part[: len(self.path)] == self.path and not any(field.owner for field in part):
+            return Datum((), OBJECT, self.cleared)
+        return None
+
+    def made_into(self, type_: str) -> "Datum":
+        return Datum((), type_, self.cleared)
