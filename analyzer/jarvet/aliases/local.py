@@ -37,21 +37,24 @@ class LocalAliases:
         self._graph = graph
         self._scopes = scopes
         self._assignments: dict[tuple[Stmt, int], list[_Assignment]] = {}
+        self._names: dict[tuple[Name, Stmt], list[Name]] = {}
         self._statics: dict[Body, list[Stmt]] = {}
         self._summaries: dict[tuple[Body, int], list[_Assignment]] = {}
 
-    def names(self, name: Name, depth: int, after: Stmt) -> list[Name]:
-        """`name` rewritten by the aliases of its base, and of its first `depth` fields."""
-        return self._closure(name, depth, after, _ACCESSOR_DEPTH, True)
+    def names(self, name: Name, after: Stmt) -> list[Name]:
+        """`name` itself comes first."""
+        if (name, after) not in self._names:
+            self._names[name, after] = self._closure(name, after, _ACCESSOR_DEPTH, True)
+        return self._names[name, after]
 
-    def _closure(self, start: Name, depth: int, after: Stmt, calls: int, ahead: bool) -> list[Name]:
+    def _closure(self, start: Name, after: Stmt, calls: int, ahead: bool) -> list[Name]:
         """Back to where each object came from, then ahead to where else it went.
 
         Going back again would join all that was ever assigned to one variable, so that is allowed
         only for the holders that a step ahead brought in.
         """
         scope = self._scopes[after.body]
-        found = {start: depth}
+        found = {start: len(start.path)}
         waiting = [start]
         for name in waiting:
             back = found[name]
@@ -62,11 +65,7 @@ class LocalAliases:
                     steps = []
                     if len(target.path) <= back and _starts_with(name, target):
                         steps.append((target, source, back - len(target.path) + len(source.path)))
-                    if (
-                        ahead
-                        and _starts_with(name, source)
-                        and _is_holder(name, source, start, depth)
-                    ):
+                    if ahead and _starts_with(name, source):
                         steps.append((source, target, len(target.path) - 1))
                     for old, new, further in steps:
                         other = Name(new.base, new.path + name.path[len(old.path) :])
@@ -142,13 +141,13 @@ class LocalAliases:
                     continue
                 results = [scope.root(each) for each in statement.operands if each.kind == "A"]
                 for result in results:
-                    for origin in self._closure(Name(result, ()), 0, statement, calls, False):
+                    for origin in self._closure(Name(result, ()), statement, calls, False):
                         if isinstance(origin.base, FieldRef) or origin.base in body.parameters:
                             found.append(_Assignment(origin, Name(_RESULT, ())))
                 for parameter in body.parameters:
                     given = Name(parameter, ())
                     if not scope.is_immutable(parameter):
-                        for base, path in self._closure(given, 0, statement, calls, True)[1:]:
+                        for base, path in self._closure(given, statement, calls, True)[1:]:
                             if path and base in body.parameters:
                                 found.append(_Assignment(given, Name(base, path)))
                             elif path and base in results:
@@ -161,8 +160,3 @@ _RESULT: Final = FieldRef("", "result", "")
 
 def _starts_with(name: Name, prefix: Name) -> bool:
     return name.base == prefix.base and name.path[: len(prefix.path)] == prefix.path
-
-
-def _is_holder(name: Name, prefix: Name, start: Name, depth: int) -> bool:
-    """Whether `prefix` stops short of the fields of `start` that are not to be rewritten."""
-    return len(name.path) - len(prefix.path) >= len(start.path) - depth

@@ -34,6 +34,10 @@ class Successors(NamedTuple, Generic[State, Site]):
 class Problem(Protocol[State, Site]):
     def successors(self, state: State) -> Successors[State, Site]: ...
 
+    def cost(self, state: State) -> int:
+        """How much longer a path gets by going on from the state: 1 or more."""
+        ...
+
     def resume(self, site: Site, caller: State, exit_: State) -> Iterable[State]:
         """The states after `site`, once the callee that `caller` led into has reached `exit_`."""
         ...
@@ -73,6 +77,7 @@ class Solver(Generic[State, Site]):
         self._budget = budget
         self._numbers: dict[State, int] = {}
         self._states: list[State] = []
+        self._costs: list[int] = []
         self._successors: dict[int, Successors[int, Site]] = {}
         self._resumed: dict[tuple[int, int, int], list[int]] = {}
         self._edges: dict[tuple[int, int], _PathEdge] = {}
@@ -128,6 +133,7 @@ class Solver(Generic[State, Site]):
         number = self._numbers.setdefault(state, len(self._states))
         if number == len(self._states):
             self._states.append(state)
+            self._costs.append(self._problem.cost(state))
         return number
 
     def _offer(
@@ -152,7 +158,7 @@ class Solver(Generic[State, Site]):
     def _settle(self, edge: _PathEdge) -> None:
         self._nearest.setdefault(edge.state, edge)
         within, calls, restarts, exits = self._successors_of(edge.state)
-        further = edge.distance + 1
+        further = edge.distance + self._costs[edge.state]
         for state in within:
             self._offer(edge.context, state, further, edge, None)
         for state in restarts:
@@ -191,5 +197,6 @@ class Solver(Generic[State, Site]):
             states = [self._number(each) for each in self._problem.resume(site, caller, left)]
             self._resumed[key] = states
         inside = exit_.distance - self._edges[exit_.context, exit_.context].distance
+        distance = call.distance + self._costs[call.state] + inside + self._costs[exit_.state]
         for state in states:
-            self._offer(call.context, state, call.distance + inside + 2, call, exit_)
+            self._offer(call.context, state, distance, call, exit_)

@@ -13,7 +13,7 @@ from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, class_of_type
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir.body import Body, Var
-from jarvet_frontend.ir.statements import Call, Cast, Copy, New, Phi
+from jarvet_frontend.ir.statements import Call, CallKind, Cast, Copy, New, Phi
 from jarvet_frontend.program.library import Access, Callback, Library
 from jarvet_frontend.program.mentions import Mentions, mention_of
 from jarvet_frontend.program.program import Program
@@ -114,7 +114,11 @@ class OnDemandGraph:
         return calls
 
     def _direct_bindings(self, call: Call, receiver_class: str) -> list[Binding]:
-        resolved = self.program.members.resolve(call.method)
+        members = self.program.members
+        if call.kind is CallKind.SPECIAL:
+            resolved = members.resolve_special(call.body.method.owner.name, call.method)
+        else:
+            resolved = members.resolve(call.method)
         if call.dispatches and (resolved is None or not resolved.has(access.PRIVATE)):
             callees = self._dispatch(Access(call.operands[0], ()), call.method, receiver_class)
         else:

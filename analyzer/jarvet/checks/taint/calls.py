@@ -1,5 +1,7 @@
 """What a call does with untrusted data: by its models, by its code, or by default."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Final
 
 from jarvet.aliases.scope import Edges, Scopes
@@ -32,7 +34,9 @@ class CallFlow:
 
     def successors(self, state: Holds, call: Call) -> Successors[State, Binding]:
         effects = self._graph.library.effects(call)
-        within = self._harms(state, call) + self._modelled(state, call, effects)
+        within = self.harms(
+            call, state.datum, partial(self._is_content_of, state)
+        ) + self._modelled(state, call, effects)
         bindings = self._bindings(state, call, effects)
         calls = [
             (binding, entry) for binding in bindings for entry in self._entries(state, binding)
@@ -56,12 +60,12 @@ class CallFlow:
         part = self._part(state, value)
         return part is not None and part.is_content
 
-    def _harms(self, state: Holds, call: Call) -> list[State]:
+    def harms(self, call: Call, datum: Datum, is_in: Callable[[Access], bool]) -> list[State]:
         return [
             Harms(call, call, sink.rule, sink.effect, sink.on)
             for sink in self._catalog.sinks.find(call.method)
-            if sink.rule in self._catalog.selected and sink.rule not in state.datum.cleared
-            if any(self._is_content_of(state, value) for value in values_at(sink.value, call))
+            if sink.rule in self._catalog.selected and sink.rule not in datum.cleared
+            if any(map(is_in, values_at(sink.value, call)))
         ]
 
     def _modelled(self, state: Holds, call: Call, effects: Effects) -> list[State]:
@@ -78,7 +82,7 @@ class CallFlow:
                 if path and base is call.result and self._scopes[call.body].is_immutable(base):
                     # A generic method, such as `collect`, has made text of the elements.
                     datum = datum.made_into(STRING)
-                # A move puts an object into a container, or else changes the container itself.
+                # It puts an object into a container, or else changes the target itself.
                 states += self._spread.written(call, base, datum, max(len(path) - 1, 0))
         if sanitizers and call.result is not None and self._is_an_argument(state, call):
             states += self._spread.defined(call.result, Datum((), call.result.type, cleared))

@@ -14,11 +14,12 @@ from jarvet.findings import Finding, Skipped
 from jarvet.solvers.ifds import Solver
 from jarvet_frontend.callgraph.on_demand import Binding, OnDemandGraph
 from jarvet_frontend.classfile.constants import method_name
+from jarvet_frontend.ir.body import Origin
 from jarvet_frontend.ir.statements import Call
 from jarvet_rules.matching import MethodTable
 from jarvet_rules.schema import Rule, RuleFile, Source
 
-BUDGET: Final = 1_000_000
+BUDGET: Final = 300_000
 
 
 def check_taint(
@@ -56,8 +57,7 @@ class _Check:
             if not isinstance(harm, Harms) or not program.is_target(harm.at.body.method):
                 continue
             rule, place = self._selected[harm.rule], place_of(program, harm.at)
-            # A `finally` block has several copies of one call.
-            key = (rule.id, place if place.line else harm.at)
+            key = (rule.id, place, None if place.line else _identity(harm.at))
             if key not in found and self._is_armed(harm):
                 steps = tell(program, solver.path(harm, is_unchanged))
                 print_ = fingerprint(rule.id, place, method_name(harm.at.method))
@@ -72,7 +72,9 @@ class _Check:
         solver = Solver[State, Binding](flow, BUDGET)
         solver.solve(sources.seeds(), lambda: self._progress(task, solver.steps, BUDGET))
         if solver.exhausted:
-            reason = f"stopped after {BUDGET:,} steps, so the longest flows may be missing"
+            reason = (
+                f"stopped after {BUDGET:,} steps, so long or deeply nested flows may be missing"
+            )
             self.unfinished.append(Skipped("query", f"the flow of {subject}", reason))
         return solver
 
@@ -97,3 +99,8 @@ class _Check:
             if state.at.receiver is not None
             and self._scopes[state.at.body].root(state.at.receiver) is state.base
         }
+
+
+def _identity(call: Call) -> object:
+    """What tells calls apart where there are no lines. A `finally` block has several copies."""
+    return call.method if call.origin is Origin.FINALLY else call

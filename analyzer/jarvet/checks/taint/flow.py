@@ -76,6 +76,10 @@ class TaintFlow:
                     ]
                 )
 
+    def cost(self, state: State) -> int:
+        """Deep data comes last, because the ways to it multiply in a large object graph."""
+        return 1 << len(state.datum.path) if isinstance(state, (Holds, Leaves)) else 1
+
     def _across(self, state: Holds) -> list[State]:
         at, base, datum = state
         spread, path = self._spread, datum.path
@@ -125,7 +129,11 @@ class TaintFlow:
         if slot == THROWN:
             return spread.thrown(call, thrown, datum, frames_unwound)
         if slot == RESULT:
-            return [
+            # A sink that is given an object uses the text that it asks that object for.
+            is_text = site.called_back and datum.is_content
+            return self._calls.harms(
+                call, datum, lambda value: is_text and value == site.inputs[0]
+            ) + [
                 state
                 for base, part in site.outputs
                 for state in spread.written(call, base, datum.under(part), 0)

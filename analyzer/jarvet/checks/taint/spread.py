@@ -16,6 +16,7 @@ from jarvet_frontend.ir.statements import (
     Catch,
     GetStatic,
     Parameter,
+    Phi,
     PutStatic,
     Return,
 )
@@ -52,14 +53,14 @@ class Spread:
             return []
         edges = Edges.ALL if isinstance(after, Call) else Edges.NORMAL
         states: list[State] = []
-        for other, path in self._aliases.names(Name(root, datum.path), depth, after):
-            aliased = Datum(path, datum.type, datum.cleared)
+        for other, path in self._aliases.names(Name(root, datum.path[:depth]), after):
+            aliased = Datum(path + datum.path[depth:], datum.type, datum.cleared)
             if isinstance(other, FieldRef):
                 if can_hold(other.descriptor, aliased):
                     states += self.stored_in_static(after, other, aliased)
             elif not scope.is_immutable(other) and can_hold(other.type, aliased):
                 if isinstance(other.definition, Parameter):
-                    aliased = aliased._replace(changed=max(depth + len(path) - len(datum.path), 0))
+                    aliased = aliased._replace(changed=len(path))
                 states += self._onward(after, other, aliased, edges)
         return states
 
@@ -117,12 +118,15 @@ class Spread:
     def _is_memo(self, body: Body) -> bool:
         """A static function that stores what it returns gives each caller that caller's data."""
         scope = self._scopes[body]
+        returns = [each for each in body.statements if isinstance(each, Return)]
+        results = [scope.root(result) for each in returns for result in each.operands]
+        for result in results:
+            if isinstance(result.definition, Phi):
+                results += {scope.root(each) for each in result.definition.operands} - set(results)
         return body.method.is_static and any(
-            self._puts_into_container(use, scope.names(scope.root(result)))
-            for statement in body.statements
-            if isinstance(statement, Return)
-            for result in statement.operands
-            for use in scope.uses(scope.root(result))
+            self._puts_into_container(use, scope.names(result))
+            for result in results
+            for use in scope.uses(result)
         )
 
     def _puts_into_container(self, statement: Stmt, names: list[Var]) -> bool:
