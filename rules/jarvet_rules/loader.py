@@ -128,6 +128,12 @@ def _check_patterns(entry: schema.Entry) -> None:
         _check_operand(entry.value)
     elif isinstance(entry, schema.Step) and entry.if_null is not None:
         _check_operand(entry.if_null)
+    elif isinstance(entry, schema.Reflection):
+        for operand in (entry.on, entry.name, entry.parameters, entry.receiver, entry.arguments):
+            if operand is not None:
+                _check_operand(operand)
+        if entry.name is None and entry.does in ("load-class", "initialise-class", "find-method"):
+            raise PatternError(f"{entry.does} needs a name")
 
 
 def _check_operand(text: str) -> None:

@@ -9,9 +9,10 @@ from jarvet_frontend.classfile.annotations import Annotation
 from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.classfile.model import JavaClass, Method
+from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.program.hierarchy import Hierarchy
-from jarvet_frontend.program.library import Callback, Effects, Move
+from jarvet_frontend.program.library import Callback, Effects, Move, Reflective
 from jarvet_frontend.program.program import Program
 from jarvet_rules import schema
 from jarvet_rules.patterns import (
@@ -94,6 +95,9 @@ class Models:
         ]
         models += [*rules.source, *rules.sink, *rules.sanitizer, *rules.mark]
         self._models = MethodTable(models, hierarchy)
+        self._reflection = MethodTable(rules.reflection, hierarchy)
+        invoking = [each for each in rules.reflection if each.does in ("invoke", "construct")]
+        self._invoking = MethodTable(invoking, hierarchy)
         self._handlers = MethodTable(rules.handler, hierarchy)
         self._handler_annotations = {
             name for each in rules.handler for name in class_names(each.annotation)
@@ -133,7 +137,8 @@ class Models:
             for each in _callbacks_at(entry, call)
         ]
         assumed = self._assumptions.callbacks(call)
-        if assumed and not any(isinstance(entry, schema.Inert) for entry in entries):
+        inert = any(isinstance(entry, schema.Inert) for entry in entries)
+        if assumed and not inert:
             # A model of where data goes, as for TreeMap's constructors, hides no comparator.
             covered = {*returned, *[each.function.base for each in called]}
             covered |= {move.source.base for move in moves if move.same and not move.source.path}
@@ -143,7 +148,29 @@ class Models:
             tuple(dict.fromkeys(moves)),
             tuple(called),
             returned[0] if returned and call.result and call.result.kind == "A" else None,
+            inert,
         )
+
+    def reflective(self, call: Call) -> Reflective | None:
+        entries = self._reflection.find(call.method)
+        if not entries:
+            return None
+        entry = entries[0]
+        return Reflective(
+            entry.does,
+            _operand(entry.on, call),
+            _operand(entry.name, call),
+            _operand(entry.parameters, call),
+            _operand(entry.receiver, call),
+            _operand(entry.arguments, call),
+            entry.declared,
+        )
+
+    def calls_by_reflection(self, method: MethodRef) -> bool:
+        return bool(self._invoking.find(method))
+
+    def may_call_by_reflection(self, mentions: list[str]) -> list[str]:
+        return self._invoking.may_name(mentions)
 
     def is_handler(self, method: Method) -> bool:
         if method.has(access.PRIVATE) or method.name.startswith("<"):
@@ -170,6 +197,10 @@ class Models:
 
     def is_managed(self, java_class: JavaClass) -> bool:
         return _has_any(java_class.annotations, self._managed_annotations)
+
+
+def _operand(text: str | None, call: Call) -> Var | None:
+    return next((each.base for each in values_at(text, call)), None)
 
 
 def _has_any(annotations: list[Annotation], names: set[str]) -> bool:

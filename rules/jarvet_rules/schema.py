@@ -4,6 +4,8 @@ from typing import Annotated, Final, Literal
 
 from msgspec import Meta, Struct
 
+from jarvet_frontend.program.library import ReflectiveAction
+
 FORMAT: Final = 1
 
 Level = Literal["note", "warning", "error"]
@@ -82,6 +84,16 @@ class Callback(MethodEntry, frozen=True, kw_only=True):
     result: Names | None = None
 
 
+class Reflection(MethodEntry, frozen=True, kw_only=True):
+    does: ReflectiveAction
+    on: Text = "this"
+    name: Text | None = None
+    parameters: Text | None = None
+    receiver: Text | None = None
+    arguments: Text | None = None
+    declared: bool = False
+
+
 class Handler(Entry, frozen=True, kw_only=True):
     type: Names | None = None
     methods: Texts | None = None
@@ -112,6 +124,7 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     fluent: list[Fluent] = []
     inert: list[Inert] = []
     callback: list[Callback] = []
+    reflection: list[Reflection] = []
     handler: list[Handler] = []
     managed: list[Managed] = []
     harmless: list[Harmless] = []

@@ -134,4 +134,4 @@ def test_a_step_can_depend_on_a_null_argument(workspace):
 
 def test_kotlin_null_checks_do_nothing(workspace):
     check = "kotlin/jvm/internal/Intrinsics", "checkNotNullParameter", f"({OBJECT}{STRING})V"
-    assert workspace.models.effects(call(*check, static=True)) == (True, (), (), None)
+    assert workspace.models.effects(call(*check, static=True)) == (True, (), (), None, True)

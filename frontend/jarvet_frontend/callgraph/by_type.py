@@ -4,14 +4,15 @@ Both send a virtual call to each candidate class below its declared type. For RT
 are the classes that reachable code instantiates; for CHA they are all.
 """
 
+from collections import deque
+
 from jarvet_frontend.callgraph.graph import CallGraph
-from jarvet_frontend.callgraph.reachability import Reachability
-from jarvet_frontend.classfile import access
+from jarvet_frontend.callgraph.reachability import Reachability, constructors_for_outside
+from jarvet_frontend.callgraph.reflection import Reflected, is_selected_by_receiver
 from jarvet_frontend.classfile.constants import MethodRef
-from jarvet_frontend.classfile.descriptors import NULL, class_of_type
 from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.ir.body import Body
-from jarvet_frontend.ir.statements import Call, GetStatic, Invoke, New, PutStatic
+from jarvet_frontend.ir.statements import Call, GetField, GetStatic, Invoke, New, PutStatic
 from jarvet_frontend.program.library import Library
 from jarvet_frontend.program.program import Program
 
@@ -19,10 +20,10 @@ _MAY_RUN_CODE = frozenset([Invoke, New, GetStatic, PutStatic])
 
 
 def build_by_type(
-    program: Program, library: Library, entries: list[Method], algorithm: str
+    program: Program, library: Library, entries: list[Method], algorithm: str, whole: bool = True
 ) -> CallGraph:
-    """`algorithm` is "cha" or "rta"."""
-    builder = _Builder(program, library, CallGraph(algorithm, entries))
+    """`algorithm` is "cha" or "rta". The graph is not `whole` if a user chose the `entries`."""
+    builder = _Builder(program, library, CallGraph(algorithm, entries), whole)
     builder.build()
     return builder.graph
 
@@ -36,8 +37,9 @@ class _Dispatch:
 
 
 class _Builder(Reachability):
-    def __init__(self, program: Program, library: Library, graph: CallGraph) -> None:
-        super().__init__(program, library, graph)
+    def __init__(self, program: Program, library: Library, graph: CallGraph, whole: bool) -> None:
+        super().__init__(program, library, graph, whole)
+        self._unvisited: deque[Method] = deque()
         self._instantiated: set[str] = set()
         self._known: set[str] = set()
         # Both by the type that the receiver is declared with.
@@ -48,20 +50,32 @@ class _Builder(Reachability):
         for entry in self.graph.entries:
             for method in [*self.initialisers(entry.owner.name), entry]:
                 self.reach(method)
-        for java_class in self.classes_made_from_outside():
-            self._instantiate(java_class)
-            for method in java_class.methods.values():
-                if method.name == "<init>" and not method.has(access.PRIVATE):
-                    self.reach(method)
-        self.visit_all()
+        self._make_from_outside(self.classes_made_from_outside())
+        while self._unvisited:
+            body = self.program.body(self._unvisited.popleft())
+            if body is not None:
+                self._visit(body)
 
-    def visit(self, body: Body) -> None:
+    def reach(self, method: Method) -> None:
+        if method not in self.graph.reachable:
+            self.graph.reachable[method] = None
+            self._unvisited.append(method)
+
+    def _make_from_outside(self, classes: list[JavaClass]) -> None:
+        for java_class in classes:
+            self._instantiate(java_class)
+            for method in constructors_for_outside(java_class):
+                self.reach(method)
+
+    def _visit(self, body: Body) -> None:
         for statement in body.statements:
             if type(statement) in _MAY_RUN_CODE:
                 for initialiser in self.initialisers_run_by(statement):
                     self.connect(statement, initialiser)
                 if isinstance(statement, Call):
                     self._visit_call(statement)
+            elif isinstance(statement, GetField):
+                self._make_from_outside(self.managed_classes_asked_for(statement.field.owner))
 
     def _visit_call(self, call: Call) -> None:
         if isinstance(call, New):
@@ -71,11 +85,23 @@ class _Builder(Reachability):
         if self.connect_declared(call) is None and call.dispatches:
             self._dispatch(call, call.method.owner, call.method)
         for callback, called in self.callbacks.at(call):
-            function = callback.function
-            given = class_of_type(function.base.type)
-            narrower = not function.path and self.program.hierarchy.is_subtype(given, called.owner)
-            if function.base.type != NULL:
-                self._dispatch(call, given if narrower else called.owner, called)
+            declared = self.declared_class(callback, called)
+            if declared is not None:
+                self._dispatch(call, declared, called)
+        reflected = self.reflection.at(call)
+        if reflected is not None:
+            self._visit_reflection(call, reflected)
+
+    def _visit_reflection(self, call: Call, reflected: Reflected) -> None:
+        for initialiser in self.initialisers_run_by_reflection(call, reflected):
+            self.connect(call, initialiser)
+        for method in reflected.methods:
+            if method.name == "<init>":
+                self._instantiate(method.owner)
+            if is_selected_by_receiver(method):
+                self._dispatch(call, method.owner.name, method.ref)
+            if not is_selected_by_receiver(method) or self.program.index.is_jdk(method.owner.name):
+                self.connect(call, method)
 
     def _instantiate(self, java_class: JavaClass) -> None:
         if java_class.name not in self._instantiated:
@@ -96,6 +122,7 @@ class _Builder(Reachability):
     def _dispatch(self, site: Call, declared: str, ref: MethodRef) -> None:
         if declared not in self._dispatches:
             self._dispatches[declared] = {}
+            self._make_from_outside(self.managed_classes_asked_for(declared))
             if self.graph.algorithm == "cha":
                 for name in self.program.hierarchy.instantiable_subtypes(declared):
                     self._add_candidate(name)

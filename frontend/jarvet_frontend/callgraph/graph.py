@@ -18,11 +18,14 @@ class NamedEdge(NamedTuple):
 class CallGraph:
     """A statement's callees include what a library calls back, and static initialisers it sets off.
 
-    A callee that is missing is listed as the class file names it.
+    A callee that is missing is listed as the class file names it. `context` is that of a points-to
+    graph. `shortfall` says why `algorithm` is not the one that was asked for.
     """
 
-    def __init__(self, algorithm: str, entries: list[Method]) -> None:
+    def __init__(self, algorithm: str, entries: list[Method], context: str = "") -> None:
         self.algorithm = algorithm
+        self.context = context
+        self.shortfall = ""
         self.entries = entries
         self.reachable: dict[Method, None] = {}
         self.callees: dict[Stmt, dict[Method, None]] = {}

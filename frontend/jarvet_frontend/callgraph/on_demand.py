@@ -8,19 +8,23 @@ from typing import NamedTuple
 
 from jarvet_frontend.callgraph.callbacks import Callbacks
 from jarvet_frontend.callgraph.graph import CallGraph
+from jarvet_frontend.callgraph.reflection import Reflection, is_selected_by_receiver
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import MethodRef
-from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, class_of_type
+from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, class_of_type, is_reference
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir.body import Body, Var
 from jarvet_frontend.ir.statements import Call, CallKind, Cast, Copy, New, Phi
-from jarvet_frontend.program.library import Access, Callback, Library
+from jarvet_frontend.program.library import ELEMENT, Access, Callback, Library
 from jarvet_frontend.program.mentions import Mentions, mention_of
 from jarvet_frontend.program.program import Program
 
 
 class Binding(NamedTuple):
-    """A way from `call` into `callee`: what each parameter is, and where the result goes."""
+    """A way from `call` into `callee`: what each parameter is, and where the result goes.
+
+    It is `called_back` if library code lies in between, as it does for reflection.
+    """
 
     call: Call
     callee: Body
@@ -35,11 +39,13 @@ class OnDemandGraph:
         self.library = library
         self.mentions = Mentions(program)
         self.callbacks = Callbacks(program, library)
+        self.reflection = Reflection(program, library)
         self._within = within
         self._implementations: dict[tuple[str, MethodRef], list[Method]] = {}
         self._bindings: dict[Call, list[Binding]] = {}
         self._narrowed: dict[tuple[Call, Callback | None, str], list[Binding]] = {}
         self._callers: dict[Method, list[Binding]] = {}
+        self._reflective_calls: dict[Method, list[Call]] | None = None
 
     def bindings(self, call: Call) -> list[Binding]:
         found = self._bindings.get(call)
@@ -53,7 +59,8 @@ class OnDemandGraph:
         """`receiver_class`, if given, is a class that the receiver is an instance of."""
         key = (call, None, receiver_class)
         if key not in self._narrowed:
-            self._narrowed[key] = self._direct_bindings(call, receiver_class)
+            found = self._direct_bindings(call, receiver_class)
+            self._narrowed[key] = found + self._reflective_bindings(call)
         return self._narrowed[key]
 
     def callback_bindings(
@@ -70,6 +77,7 @@ class OnDemandGraph:
         found = self._callers.get(method)
         if found is None:
             calls = self._calls_that_may_name(method) + self._calls_that_are_handed(method)
+            calls += self._calls_by_reflection(method)
             found = self._callers[method] = [
                 binding
                 for call in dict.fromkeys(calls)
@@ -88,6 +96,15 @@ class OnDemandGraph:
             supertype for heir in [owner.name, *heirs] for supertype in hierarchy.supertypes(heir)
         }
         return self.mentions.calls_where(mention_of(method.ref), lambda ref: ref.owner in owners)
+
+    def _calls_by_reflection(self, method: Method) -> list[Call]:
+        if self._reflective_calls is None:
+            self._reflective_calls = {}
+            for mention in sorted(self.library.may_call_by_reflection(self.mentions.names())):
+                for call in self.mentions.calls_where(mention, self.library.calls_by_reflection):
+                    for binding in self._reflective_bindings(call):
+                        self._reflective_calls.setdefault(binding.callee.method, []).append(call)
+        return self._reflective_calls.get(method, [])
 
     def _creations(self, method: Method) -> list[New]:
         host = method.owner.lambda_host
@@ -131,6 +148,32 @@ class OnDemandGraph:
             for body in self._bodies(call, callees)
             if len(body.parameters) == len(inputs)
         ]
+
+    def _reflective_bindings(self, call: Call) -> list[Binding]:
+        """Positions in the array of arguments are not told apart."""
+        reflected = self.reflection.at(call)
+        if reflected is None:
+            return []
+        receiver = None if reflected.receiver is None else Access(reflected.receiver, ())
+        argument = None if reflected.arguments is None else Access(reflected.arguments, (ELEMENT,))
+        result = None if call.result is None else Access(call.result, ())
+        callees = []
+        for method in reflected.methods:
+            if not is_selected_by_receiver(method):
+                callees.append(method)
+            elif receiver is not None:
+                callees += self._dispatch(receiver, method.ref, "")
+        bindings = []
+        for body in self._bodies(call, list(dict.fromkeys(callees))):
+            method = body.method
+            constructs = method.name == "<init>"
+            inputs = [] if method.is_static else [result if constructs else receiver]
+            inputs += [
+                argument if is_reference(each) else None for each in method.signature.parameters
+            ]
+            outputs = () if constructs or result is None else (result,)
+            bindings.append(Binding(call, body, tuple(inputs), outputs, True))
+        return bindings
 
     def _callback_bindings(
         self, call: Call, callback: Callback, called: MethodRef, function_class: str

@@ -1,42 +1,33 @@
 """What all call-graph algorithms share: entry points, static calls and class initialisation."""
 
-from abc import ABC, abstractmethod
-from collections import deque
-
 from jarvet_frontend.callgraph.callbacks import Callbacks
 from jarvet_frontend.callgraph.graph import CallGraph
+from jarvet_frontend.callgraph.reflection import Reflected, Reflection
 from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.descriptors import class_of_type, is_reference
+from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, class_of_type, is_reference
 from jarvet_frontend.classfile.model import JavaClass, Method
-from jarvet_frontend.ir.body import Body, Stmt
+from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call, CallKind, GetStatic, New, PutStatic
-from jarvet_frontend.program.library import Library
+from jarvet_frontend.program.library import Callback, Library
 from jarvet_frontend.program.program import Program
 
 
-class Reachability(ABC):
-    def __init__(self, program: Program, library: Library, graph: CallGraph) -> None:
+class Reachability:
+    """Unless the graph is of the `whole` program, a managed class waits until code asks for it."""
+
+    def __init__(self, program: Program, library: Library, graph: CallGraph, whole: bool) -> None:
         self.program = program
         self.library = library
         self.callbacks = Callbacks(program, library)
+        self.reflection = Reflection(program, library)
         self.graph = graph
-        self._unvisited: deque[Method] = deque()
+        self._whole = whole
+        self._asked_for = {OBJECT_CLASS}
         self._initialisers: dict[str, list[Method]] = {}
 
-    @abstractmethod
-    def visit(self, body: Body) -> None:
-        """Called once for each reachable method that has code."""
-
-    def visit_all(self) -> None:
-        while self._unvisited:
-            body = self.program.body(self._unvisited.popleft())
-            if body is not None:
-                self.visit(body)
-
     def reach(self, method: Method) -> None:
-        if method not in self.graph.reachable:
-            self.graph.reachable[method] = None
-            self._unvisited.append(method)
+        self.graph.reachable[method] = None
 
     def connect(self, site: Stmt, callee: Method) -> None:
         self.graph.add_edge(site, callee)
@@ -73,6 +64,14 @@ class Reachability(ABC):
             name = self.program.members.field_identity(statement.field).owner
         else:
             return []
+        return self._not_yet_started(statement, name)
+
+    def initialisers_run_by_reflection(self, call: Call, reflected: Reflected) -> list[Method]:
+        return [
+            method for name in reflected.initialised for method in self._not_yet_started(call, name)
+        ]
+
+    def _not_yet_started(self, statement: Stmt, name: str) -> list[Method]:
         if not self.initialisers(name):
             return []
         # Those of the caller's own class have been started already.
@@ -111,9 +110,30 @@ class Reachability(ABC):
         return [
             each
             for each in self.program.target_classes()
-            if (each.name in made or self.library.is_managed(each))
+            if (each.name in made or (self._whole and self.library.is_managed(each)))
             and not each.has(access.INTERFACE)
         ]
+
+    def managed_classes_asked_for(self, declared: str) -> list[JavaClass]:
+        """Those that a framework may inject, when code first uses an object as a `declared`."""
+        if self._whole or declared in self._asked_for:
+            return []
+        self._asked_for.add(declared)
+        below = map(self.program.index.find, self.program.hierarchy.target_subtypes(declared))
+        return [
+            each
+            for each in below
+            if each is not None and self.library.is_managed(each) and not each.has(access.INTERFACE)
+        ]
+
+    def declared_class(self, callback: Callback, called: MethodRef) -> str | None:
+        """The narrowest class that the function is known to have, or None if it is null."""
+        function = callback.function
+        if function.base.type == NULL:
+            return None
+        given = class_of_type(function.base.type)
+        narrower = not function.path and self.program.hierarchy.is_subtype(given, called.owner)
+        return given if narrower else called.owner
 
     def library_overrides(self, java_class: JavaClass) -> list[Method]:
         """Its methods that a library can call on any instance it gets hold of, such as `hashCode`.
@@ -143,6 +163,14 @@ class Reachability(ABC):
             and method.name != "<init>"
         ]
         return [method for method in selected if method and method.read_code is not None]
+
+
+def constructors_for_outside(java_class: JavaClass) -> list[Method]:
+    return [
+        method
+        for method in java_class.methods.values()
+        if method.name == "<init>" and not method.has(access.PRIVATE)
+    ]
 
 
 def _is_initialised_with_subclass(java_class: JavaClass) -> bool:

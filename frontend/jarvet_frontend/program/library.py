@@ -3,9 +3,9 @@
 The frontend states the questions. The answers are data, in `jarvet_rules`.
 """
 
-from typing import Final, NamedTuple, Protocol
+from typing import Final, Literal, NamedTuple, Protocol
 
-from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.classfile.constants import FieldRef, MethodRef
 from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call
@@ -44,16 +44,56 @@ class Callback(NamedTuple):
 
 
 class Effects(NamedTuple):
-    """`returns` is the operand that the call gives back. `known` is whether any model applies."""
+    """`returns` is the operand that the call gives back. `known` is whether any model applies.
+
+    An `inert` call keeps nothing that it is given.
+    """
 
     known: bool
     moves: tuple[Move, ...] = ()
     callbacks: tuple[Callback, ...] = ()
     returns: Var | None = None
+    inert: bool = False
+
+
+ReflectiveAction = Literal[
+    "load-class",
+    "initialise-class",
+    "get-class",
+    "get-name",
+    "keep",
+    "find-method",
+    "find-constructor",
+    "invoke",
+    "construct",
+    "make-any",
+]
+
+
+class Reflective(NamedTuple):
+    """What a call `does` by reflection `on` an object, class or member, and with which operands."""
+
+    does: ReflectiveAction
+    on: Var | None
+    name: Var | None
+    parameters: Var | None
+    receiver: Var | None
+    arguments: Var | None
+    declared: bool
 
 
 class Library(Protocol):
     def effects(self, call: Call) -> Effects: ...
+
+    def reflective(self, call: Call) -> Reflective | None: ...
+
+    def calls_by_reflection(self, method: MethodRef) -> bool:
+        """Whether it invokes a method or a constructor that is given as an object."""
+        ...
+
+    def may_call_by_reflection(self, mentions: list[str]) -> list[str]:
+        """Those of the member names that such a method can have."""
+        ...
 
     def is_handler(self, method: Method) -> bool:
         """Whether a framework calls it."""
