@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, Final
 
+# First: it registers the attribute classes, and misses one whose module is still being imported.
+import jawa.attribute  # noqa: F401
 from jawa.attributes.code import CodeAttribute
 from jawa.cf import ClassFile
 from jawa.constants import UTF8

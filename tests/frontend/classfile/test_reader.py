@@ -1,5 +1,8 @@
 """Members, their code and its tables."""
 
+import subprocess
+import sys
+
 import pytest
 
 from jarvet_frontend.classfile import access
@@ -165,3 +168,11 @@ def test_damaged_code_spares_the_class_and_fails_at_every_reading(sample, damage
     for _ in range(2):
         with pytest.raises(ClassFormatError, match=cause):
             method.read_code()
+
+
+def test_importing_the_reader_leaves_jawa_able_to_parse_code():
+    script = (
+        "import jarvet_frontend.classfile.reader, jawa.attribute\n"
+        "assert 'Code' in jawa.attribute.ATTRIBUTE_CLASSES"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
