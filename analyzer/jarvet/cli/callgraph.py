@@ -24,6 +24,7 @@ FORMATS: Final = ("text", "json", "dot", "graphml", "html")
     show_default=True,
     help="How virtual calls are resolved.",
 )
+@options.context
 @click.option(
     "--entry",
     "names",
@@ -40,6 +41,7 @@ def command(
     targets: tuple[str, ...],
     classpath: tuple[str, ...],
     algorithm: str,
+    context: str | None,
     names: tuple[str, ...],
     format_: str | None,
     files: tuple[str, ...],
@@ -53,10 +55,10 @@ def command(
     """
     from jarvet.report import callgraph as report
     from jarvet.scan.workspace import open_workspace
-    from jarvet_frontend.callgraph.by_type import build_by_type
-    from jarvet_frontend.callgraph.entries import entry_points
+    from jarvet_frontend.callgraph.build import build_graph
     from jarvet_frontend.program.names import find_method
 
+    options.check_context(context, algorithm, "--algorithm")
     outputs = plan(files, format_, FORMATS, targets + classpath)
     with open_workspace(targets, classpath) as workspace:
         program, models = workspace.program, workspace.models
@@ -64,16 +66,18 @@ def command(
             with progress_bar(messages) as progress:
                 progress("Building the call graph", 0, 0)
                 named = dict.fromkeys(find_method(program, name) for name in names)
-                entries = list(named) or entry_points(program, models)
-                edges = build_by_type(program, models, entries, algorithm).named_edges()
+                graph = build_graph(program, models, algorithm, list(named), context)
+                edges = graph.named_edges()
         finally:
             # Also on failure: a name may be unknown because its class was skipped.
             messages.gaps(program.index.warnings, workspace.skipped())
-    if not entries:
+    if graph.shortfall:
+        messages.warning(f"the points-to call graph {graph.shortfall}")
+    if not graph.entries:
         messages.warning("no main method, handler or public method to start at; pass --entry")
-    starts = sorted({entry.full_name for entry in entries})
+    starts = sorted({entry.full_name for entry in graph.entries})
     for output in outputs:
-        output.write(report.render(output.format, algorithm, starts, edges))
+        output.write(report.render(output.format, graph.algorithm, graph.context, starts, edges))
     if written := wrote(outputs):
         found = f"{counted(len(edges), 'call')} from {counted(len(starts), 'entry point')}"
         messages.status(f"Found {found}. {written}")

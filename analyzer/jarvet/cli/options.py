@@ -5,6 +5,8 @@ from typing import TypeVar
 
 import click
 
+from jarvet.scan.api import CONTEXTS
+
 Command = TypeVar("Command", bound=Callable[..., object])
 
 
@@ -39,6 +41,20 @@ def outputs(formats: Sequence[str]) -> Callable[[Command], Command]:
         )(command)
 
     return decorate
+
+
+def context(command: Command) -> Command:
+    """Passes `context`, for `check_context`."""
+    return click.option(
+        "--context",
+        type=click.Choice(CONTEXTS),
+        help="How pta tells the calls of a method apart.  [default: insensitive]",
+    )(command)
+
+
+def check_context(given: str | None, algorithm: str, flag: str) -> None:
+    if given is not None and algorithm != "pta":
+        raise click.UsageError(f"--context needs {flag} pta")
 
 
 def verbosity(command: Command) -> Command:

@@ -62,6 +62,7 @@ _LEVELS: Final = ("error", "warning", "note")
     show_default=True,
     help="How virtual calls are resolved.",
 )
+@options.context
 @click.option("--strict", is_flag=True, help="Exit 3 if any work was skipped.")
 @options.verbosity
 @click.pass_obj
@@ -78,6 +79,7 @@ def command(
     select: tuple[str, ...],
     ignore: tuple[str, ...],
     callgraph: str,
+    context: str | None,
     strict: bool,
 ) -> Exit:
     """Find injection flaws, and show the path of each.
@@ -86,6 +88,7 @@ def command(
     """
     from jarvet.report.sources import SourceRoots
 
+    options.check_context(context, callgraph, "--callgraph")
     outputs = plan(files, format_, FORMATS, targets + classpath)
     with progress_bar(messages) as progress:
         result = scan(
@@ -95,6 +98,7 @@ def command(
             ignore=ignore,
             notes=notes or fail_on == "note",
             callgraph=callgraph,
+            context=context,
             progress=progress,
         )
     # The text report names what was skipped, and once on a screen is enough.

@@ -15,7 +15,7 @@ _WORDS: Final = graph.Words("method", "call", "Entry points", "Called by", "Call
 
 
 def render(
-    format_: str, algorithm: str, entries: Sequence[str], edges: Sequence[NamedEdge]
+    format_: str, algorithm: str, context: str, entries: Sequence[str], edges: Sequence[NamedEdge]
 ) -> Iterator[str]:
     # In the order of each caller's source.
     edges = sorted(edges, key=lambda edge: (edge.caller, edge.line, edge.callee))
@@ -25,12 +25,17 @@ def render(
             for caller, callee, line in edges
         )
     if format_ == "json":
-        head = {"format": FORMAT, "algorithm": algorithm, "entries": list(map(printable, entries))}
+        head = {
+            "format": FORMAT,
+            "algorithm": algorithm,
+            "context": context or None,
+            "entries": list(map(printable, entries)),
+        }
         return encode_rows(head, "edges", map(_row, edges))
     labelled = [
         graph.Edge(caller, callee, f"line {line}" if line else "") for caller, callee, line in edges
     ]
-    title = f"Call graph ({algorithm.upper()})"
+    title = f"Call graph ({', '.join(filter(None, [algorithm.upper(), context]))})"
     return graph.RENDERERS[format_](graph.Graph(title, _WORDS, entries, labelled))
 
 

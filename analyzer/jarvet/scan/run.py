@@ -3,26 +3,31 @@
 from collections.abc import Sequence
 
 from jarvet.checks.taint.check import check_taint
-from jarvet.findings import ScanResult
+from jarvet.findings import ScanResult, Skipped
 from jarvet.scan.api import Progress
 from jarvet.scan.workspace import Workspace
-from jarvet_frontend.callgraph.by_type import build_by_type
-from jarvet_frontend.callgraph.entries import entry_points
+from jarvet_frontend.callgraph.build import build_graph
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile.descriptors import java_class
 from jarvet_rules.schema import Rule
 
 
 def run_checks(
-    workspace: Workspace, rules: Sequence[Rule], callgraph: str, progress: Progress
+    workspace: Workspace,
+    rules: Sequence[Rule],
+    callgraph: str,
+    context: str | None,
+    progress: Progress,
 ) -> ScanResult:
     program, models = workspace.program, workspace.models
     whole = None
     if callgraph != "cha":
         progress("Building the call graph", 0, 1)
-        whole = build_by_type(program, models, entry_points(program, models), callgraph)
+        whole = build_graph(program, models, callgraph, context=context)
     graph = OnDemandGraph(program, models, whole)
     findings, unfinished = check_taint(graph, workspace.rules, rules, progress)
+    if whole is not None and whole.shortfall:
+        unfinished.append(Skipped("query", "the points-to call graph", whole.shortfall))
     return ScanResult(
         findings=tuple(sorted(findings, key=lambda each: (each.place, each.rule, each.steps))),
         rules=tuple(rules),

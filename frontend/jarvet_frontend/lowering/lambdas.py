@@ -35,6 +35,7 @@ from jarvet_frontend.lowering.assembler import Assembler, prefix
 
 INFIX: Final = "$$Lambda$"
 
+_SERIALIZABLE: Final = "Ljava/io/Serializable;"
 _CALL_KINDS: Final = {
     HandleKind.INVOKE_VIRTUAL: "virtual",
     HandleKind.INVOKE_STATIC: "static",
@@ -66,6 +67,9 @@ def lambda_class(
     extras = bootstrap.arguments[3:]
     made = signature(site.descriptor)
     types = [made.returns, *[extra.type for extra in extras if isinstance(extra, ClassConstant)]]
+    # The lowest flag stands for an interface that is not listed.
+    if extras and isinstance(extras[0], int) and extras[0] & 1 and _SERIALIZABLE not in types:
+        types.append(_SERIALIZABLE)
     shapes = [erased, *[extra for extra in extras if isinstance(extra, MethodTypeConstant)]]
     java_class = JavaClass(
         f"{host.owner.name}{INFIX}{host.position}${pc}",

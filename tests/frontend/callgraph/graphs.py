@@ -1,16 +1,19 @@
 """Build call graphs and compare them."""
 
 from jarvet.scan.workspace import Workspace
-from jarvet_frontend.callgraph.by_type import build_by_type
-from jarvet_frontend.callgraph.entries import entry_points
+from jarvet_frontend.callgraph.build import build_graph
 from jarvet_frontend.callgraph.graph import CallGraph
+from jarvet_frontend.callgraph.points_to.contexts import POLICIES
 from jarvet_frontend.program.names import find_method
 
 
-def build(workspace: Workspace, algorithm: str, *entries: str) -> CallGraph:
-    program, models = workspace.program, workspace.models
-    methods = [find_method(program, entry) for entry in entries] or entry_points(program, models)
-    return build_by_type(program, models, methods, algorithm)
+def build(workspace: Workspace, algorithm: str, *entries: str, budget=None) -> CallGraph:
+    """`algorithm` is cha, rta, or a context of pta."""
+    chosen = [find_method(workspace.program, entry) for entry in entries]
+    name, context = ("pta", algorithm) if algorithm in POLICIES else (algorithm, None)
+    graph = build_graph(workspace.program, workspace.models, name, chosen, context, budget)
+    assert budget is not None or graph.algorithm == name
+    return graph
 
 
 def reached(graph: CallGraph) -> set[str]:

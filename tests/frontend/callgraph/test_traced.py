@@ -7,6 +7,7 @@ import pytest
 from fixtures.build import CALLS_ENTRY
 from fixtures.recipes import JARS, load_recipes
 from jarvet.scan.workspace import open_workspace
+from jarvet_frontend.callgraph.points_to.contexts import POLICIES
 from tests.frontend.callgraph.graphs import assert_within, build, callees, reached
 
 TRACED = ["calls-java8.jar", "calls-java25.jar"]
@@ -28,7 +29,7 @@ def workspace(jar):
         yield opened
 
 
-@pytest.mark.parametrize("algorithm", ["cha", "rta"])
+@pytest.mark.parametrize("algorithm", ["cha", "rta", *POLICIES])
 def test_every_call_of_the_jvm_is_an_edge(jar, workspace, algorithm):
     rows = traced_rows(jar)
     assert len(rows) > 150
@@ -44,9 +45,13 @@ def test_every_call_of_the_jvm_is_an_edge(jar, workspace, algorithm):
 
 
 @pytest.mark.parametrize("name", [recipe.jar for recipe in load_recipes()])
-def test_rta_is_within_cha(name):
+def test_pta_is_within_rta_which_is_within_cha(name):
     with open_workspace([str(JARS / name)]) as workspace:
-        assert_within(build(workspace, "rta"), build(workspace, "cha"))
+        rta, pta = build(workspace, "rta"), build(workspace, "insensitive")
+        assert_within(rta, build(workspace, "cha"))
+        assert_within(pta, rta)
+        for context in ("2-call", "2-object"):
+            assert_within(build(workspace, context), pta)
         assert workspace.skipped() == []
 
 
