@@ -1,0 +1,220 @@
+"""Which members only the code in front of us can reach, and from where.
+
+The targets are taken to hold the whole of their packages. What is public or protected, annotated,
+or named to the reflection API can be reached from anywhere.
+"""
+
+from functools import cached_property
+from typing import Final
+
+from jarvet.values.shape import original
+from jarvet_frontend.callgraph.entries import is_main
+from jarvet_frontend.callgraph.on_demand import OnDemandGraph
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.constants import Dynamic, FieldRef, MethodHandle, MethodRef
+from jarvet_frontend.classfile.descriptors import STRING, package_of
+from jarvet_frontend.classfile.model import Declaration, Field, JavaClass, Method
+from jarvet_frontend.classfile.opcodes import Action
+from jarvet_frontend.ir.body import Body
+from jarvet_frontend.ir.statements import Call, Const, Parameter
+from jarvet_frontend.lowering.lambdas import makes_lambda
+from jarvet_frontend.program.mentions import mention_of
+from jarvet_frontend.program.program import lambda_classes
+
+# The simple names of annotations that only describe. Many libraries declare each of them.
+_INERT: Final = frozenset(
+    """CheckForNull CheckReturnValue Deprecated Generated GuardedBy Metadata NonNull Nonnull NotNull
+    NullMarked Nullable SafeVarargs SuppressFBWarnings SuppressWarnings""".split()  # noqa: SIM905
+)
+_LOOKUPS: Final = """findSetter findSpecial findStatic findStaticSetter findStaticVarHandle
+    findVarHandle findVirtual getDeclaredField getDeclaredMethod getField getMethod newUpdater
+    """.split()  # noqa: SIM905
+# Serialization calls these although they are private.
+_HOOKS: Final = ("readObject", "writeObject", "$deserializeLambda$")
+
+
+def is_annotated(declaration: Declaration) -> bool:
+    """Whether it has an annotation that a framework may act on."""
+    return any(each.type.rpartition("/")[2] not in _INERT for each in declaration.annotations)
+
+
+class _Uses:
+    """The methods of one class that call or write each member, by its name and descriptor."""
+
+    def __init__(self) -> None:
+        self.hosts: dict[tuple[str, str], list[Method]] = {}
+        # Members of which a handle is taken, other than for a lambda.
+        self.handles: set[tuple[str, str]] = set()
+        self.is_whole = True
+
+
+class Exposure:
+    def __init__(self, graph: OnDemandGraph) -> None:
+        self._graph = graph
+        self._program = graph.program
+        self._mentioners: dict[str, dict[str, list[str]]] = {}
+        self._uses: dict[str, _Uses] = {}
+        self._callers: dict[Method, list[Call] | None] = {}
+
+    def callers(self, method: Method) -> list[Call] | None:
+        """All the calls that may run it, or None if there may be others."""
+        if method not in self._callers:
+            calls = self._calls_of(method) if self._is_internal(method) else None
+            self._callers[method] = calls or None
+        return self._callers[method]
+
+    def _is_internal(self, method: Method) -> bool:
+        owner = method.owner
+        if method.has(access.PUBLIC | access.PROTECTED) or not self._program.is_target(method):
+            return False
+        if is_annotated(method) or any(method.parameter_annotations) or is_main(method):
+            return False
+        if method.name == "<init>":
+            return not is_annotated(owner)
+        return method.name not in _HOOKS and not self._graph.library.is_handler(method)
+
+    def _calls_of(self, method: Method) -> list[Call] | None:
+        host = method.owner.lambda_host
+        hosts = [host] if host else self._hosts(method.owner, mention_of(method.ref), method)
+        if hosts is None or self._is_looked_up(method):
+            return None
+        bodies: list[Body] = []
+        for each in hosts:
+            body = self._program.body(each)
+            made = [] if body is None or not each.owner.bootstraps else lambda_classes(body)
+            for lowered in [
+                body,
+                *[self._program.body(m) for c in made for m in c.methods.values()],
+            ]:
+                if lowered is None:
+                    return None
+                bodies.append(lowered)
+        calls = [
+            statement
+            for body in bodies
+            for statement in body.statements
+            if isinstance(statement, Call) and self._may_run(statement.method, method)
+        ]
+        fit = len(method.signature.parameters) + (not method.is_static)
+        return calls if all(len(call.actuals) == fit for call in calls) else None
+
+    def _may_run(self, ref: MethodRef, method: Method) -> bool:
+        if ref.name != method.name or ref.descriptor != method.descriptor:
+            return False
+        owner, hierarchy = method.owner.name, self._program.hierarchy
+        if ref.name == "<init>":
+            return ref.owner == owner
+        return hierarchy.is_subtype(ref.owner, owner) or hierarchy.is_subtype(owner, ref.owner)
+
+    def writers(self, field: Field) -> list[Method] | None:
+        """The methods that may write it, or None if code that we do not see may."""
+        owner = field.owner
+        if owner.lambda_host is not None:
+            return [each for each in owner.methods.values() if each.name == "<init>"]
+        if field.has(access.FINAL):
+            uses = self._uses_in(owner.name)
+            return uses.hosts.get((field.name, field.descriptor), []) if uses.is_whole else None
+        hosts = self._hosts(owner, field.name, field)
+        if hosts is None or self._is_looked_up(field):
+            return None
+        return [host for host in hosts if host.owner is owner or self._writes(host, field)]
+
+    def _writes(self, method: Method, field: Field) -> bool:
+        code = self._program.code(method)
+        return code is None or any(
+            isinstance(each.operand, FieldRef)
+            and each.operand.name == field.name
+            and self._program.members.field(each.operand) in (field, None)
+            for each in code.instructions
+        )
+
+    def _hosts(self, owner: JavaClass, mention: str, member: Method | Field) -> list[Method] | None:
+        key = (member.name, member.descriptor)
+        hosts: list[Method] = []
+        for name in self._mentioners_in(package_of(owner.name)).get(mention, []):
+            uses = self._uses_in(name)
+            if not uses.is_whole or key in uses.handles:
+                return None
+            hosts += uses.hosts.get(key, [])
+        return hosts
+
+    @cached_property
+    def _packages(self) -> dict[str, list[str]]:
+        packages: dict[str, list[str]] = {}
+        for name in self._program.index.targets:
+            packages.setdefault(package_of(name), []).append(name)
+        return packages
+
+    def _mentioners_in(self, package: str) -> dict[str, list[str]]:
+        if package not in self._mentioners:
+            table = self._mentioners[package] = {}
+            for name in self._packages.get(package, []):
+                for mention in self._program.index.targets[name].mentions:
+                    table.setdefault(mention, []).append(name)
+        return self._mentioners[package]
+
+    def _uses_in(self, name: str) -> _Uses:
+        if name not in self._uses:
+            uses = self._uses[name] = _Uses()
+            java_class = self._program.index.find(name)
+            uses.is_whole = java_class is not None
+            for method in [] if java_class is None else java_class.methods.values():
+                self._note_uses(method, uses)
+            for bootstrap in [] if java_class is None else java_class.bootstraps:
+                if not makes_lambda(bootstrap):
+                    uses.handles.update(_handles((bootstrap.method, *bootstrap.arguments)))
+        return self._uses[name]
+
+    def _note_uses(self, method: Method, uses: _Uses) -> None:
+        code = self._program.code(method)
+        if code is None:
+            uses.is_whole &= method.read_code is None
+            return
+        used = set()
+        for instruction in code.instructions:
+            member = instruction.operand
+            if member is None:
+                continue
+            action = instruction.opcode.action
+            if isinstance(member, MethodRef):
+                used.add((member.name, member.descriptor))
+            elif isinstance(member, FieldRef):
+                if action is Action.PUT_FIELD or action is Action.PUT_STATIC:
+                    used.add((member.name, member.descriptor))
+            elif isinstance(member, MethodHandle):
+                uses.handles.add((member.name, member.descriptor))
+            elif isinstance(member, Dynamic):
+                for bootstrap in method.owner.bootstraps[member.bootstrap : member.bootstrap + 1]:
+                    used.update(_handles(bootstrap.arguments))
+        for key in used:
+            uses.hosts.setdefault(key, []).append(method)
+
+    def _is_looked_up(self, member: Method | Field) -> bool:
+        return member.name in self._reflected_names
+
+    @cached_property
+    def _reflected_names(self) -> set[str]:
+        """The strings in methods that look members up, and those that are passed to such."""
+        mentions = self._graph.mentions
+        lookups = [
+            call
+            for name in _LOOKUPS
+            for call in mentions.calls_where(name, lambda ref: ref.owner.startswith("java/"))
+        ]
+        sources = [each for call in lookups for each in call.body.statements]
+        helpers = {
+            call.body.method: None
+            for call in lookups
+            for each in call.arguments
+            if each.type == STRING and isinstance(original(each).definition, Parameter)
+        }
+        for helper in helpers:
+            for binding in self._graph.callers(helper):
+                made = [original(each).definition for each in binding.call.arguments]
+                sources += [each for each in made if each is not None]
+        literals = [each.value for each in sources if isinstance(each, Const)]
+        return {each for each in literals if isinstance(each, str)}
+
+
+def _handles(constants: tuple[object, ...]) -> list[tuple[str, str]]:
+    return [(each.name, each.descriptor) for each in constants if isinstance(each, MethodHandle)]
