@@ -132,7 +132,7 @@ def _check_patterns(entry: schema.Entry) -> None:
         for operand in (entry.on, entry.name, entry.parameters, entry.receiver, entry.arguments):
             if operand is not None:
                 _check_operand(operand)
-        if entry.name is None and entry.does in ("load-class", "initialise-class", "find-method"):
+        if entry.name is None and entry.does in ("load-class", "find-method"):
             raise PatternError(f"{entry.does} needs a name")
 
 

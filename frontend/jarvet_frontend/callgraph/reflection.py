@@ -80,7 +80,10 @@ class Reflection:
         if model.does == "make-any":
             return Reflected([], [], None, None, False)
         if model.does == "initialise-class":
-            found = [self._class_named(name) for name in self._evaluate(model.name)]
+            if model.name is None:
+                found = [self._class(each) for each in self._evaluate(model.on)]
+            else:
+                found = [self._class_named(name) for name in self._evaluate(model.name)]
             return Reflected([each.name for each in found if each], [], None, None, True)
         values = self._evaluate(model.on)
         if model.does == "construct":

@@ -201,7 +201,8 @@ class Builder(Reachability):
         reflected = self.reflection.at(call)
         if reflected is not None:
             self._visit_reflection(frame, call, reflected, library)
-            return
+            if reflected.methods and reflected.complete:
+                return
         result = NOWHERE if is_new else frame.target(call.result)
         if result != NOWHERE and call in self.graph.missing_callees:
             self._let_outside_make_objects()
@@ -252,4 +253,3 @@ class Builder(Reachability):
                 library.go_outside()
         if not reflected.complete:
             self._let_outside_make_objects()
-            library.go_outside()
