@@ -73,6 +73,10 @@ class Fluent(MethodEntry, frozen=True, kw_only=True):
     value: Text = "this"
 
 
+class Keyed(MethodEntry, frozen=True, kw_only=True):
+    key: Text = "arg0"
+
+
 class Inert(MethodEntry, frozen=True, kw_only=True):
     pass
 
@@ -122,6 +126,7 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     sanitizer: list[Sanitizer] = []
     step: list[Step] = []
     fluent: list[Fluent] = []
+    keyed: list[Keyed] = []
     inert: list[Inert] = []
     callback: list[Callback] = []
     reflection: list[Reflection] = []

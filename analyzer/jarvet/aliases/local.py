@@ -26,6 +26,11 @@ class Name(NamedTuple):
     base: Var | FieldRef
     path: Path
 
+    @property
+    def type(self) -> str:
+        last = self.path[-1] if self.path else self.base
+        return last.type if isinstance(last, Var) else last.descriptor
+
 
 class _Assignment(NamedTuple):
     source: Name

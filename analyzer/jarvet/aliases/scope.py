@@ -106,6 +106,10 @@ class Scope:
         start = after.block
         found: dict[Stmt, None] = {}
         returns = False
+        assert root.definition is not None
+        is_stale = root.definition.block is start and root.definition.index > after.index
+        if is_stale and not isinstance(root.definition, Phi):
+            return Onward([], False)
         if start.statements[-1] is after:
             exits = start.successors if Edges.NORMAL in edges else []
             if Edges.EXCEPTIONAL in edges:
@@ -123,7 +127,6 @@ class Scope:
         else:
             exits = []
         # Whoever comes round a loop to the definition finds another object in the variable.
-        assert root.definition is not None
         seen = {root.definition.block}
         waiting = [(start, block) for block in exits]
         for source, block in waiting:
@@ -145,14 +148,20 @@ class Scope:
         """Whether `first` can have run when `second` has. A statement precedes itself."""
         if first.block is second.block and first.index <= second.index:
             return True
-        earlier = self._earlier_blocks.get(second.block)
+        return first.block in self._blocks_before(second.block)
+
+    def may_repeat(self, statement: Stmt) -> bool:
+        return statement.block in self._blocks_before(statement.block)
+
+    def _blocks_before(self, last: Block) -> set[Block]:
+        earlier = self._earlier_blocks.get(last)
         if earlier is None:
-            waiting = list(second.block.predecessors)
-            earlier = self._earlier_blocks[second.block] = set(waiting)
+            waiting = list(last.predecessors)
+            earlier = self._earlier_blocks[last] = set(waiting)
             for block in waiting:
                 waiting += [each for each in block.predecessors if each not in earlier]
                 earlier.update(block.predecessors)
-        return first.block in earlier
+        return earlier
 
 
 class Scopes(dict[Body, Scope]):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from jarvet.checks.taint.check import check_taint
+from jarvet.engine import Engine
 from jarvet.findings import ScanResult, Skipped
 from jarvet.scan.api import Progress
 from jarvet.scan.workspace import Workspace
@@ -24,8 +25,9 @@ def run_checks(
     if callgraph != "cha":
         progress("Building the call graph", 0, 1)
         whole = build_graph(program, models, callgraph, context=context)
-    graph = OnDemandGraph(program, models, whole)
-    findings, unfinished = check_taint(graph, workspace.rules, rules, progress)
+    engine = Engine(OnDemandGraph(program, models, whole), workspace.rules)
+    findings, unfinished = check_taint(engine, rules, progress)
+    unfinished += engine.unfinished()
     if whole is not None and whole.shortfall:
         unfinished.append(Skipped("query", "the points-to call graph", whole.shortfall))
     return ScanResult(

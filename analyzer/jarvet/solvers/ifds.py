@@ -10,7 +10,7 @@ valid path, and a solver that runs out of steps has found all the short flows.
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from heapq import heappop, heappush
-from typing import Final, Generic, NamedTuple, Protocol, TypeVar
+from typing import Final, Generic, NamedTuple, Protocol, TypeVar, cast
 
 State = TypeVar("State", bound=Hashable)
 Site = TypeVar("Site")
@@ -42,15 +42,18 @@ class Problem(Protocol[State, Site]):
         """The states after `site`, once the callee that `caller` led into has reached `exit_`."""
         ...
 
-    def escape(self, exit_: State) -> Iterable[State]:
-        """The states in all callers, for an exit with no call pending."""
+    def escape(self, exit_: State) -> Iterable[tuple[Site | None, State]]:
+        """The states after all calls that can lead to an exit with no call pending."""
         ...
 
 
 class _PathEdge:
-    """`previous` is the edge before it. After a call it is the call's, and `inside` the exit's."""
+    """`previous` is the edge before it. After a call it is the call's, and `inside` the exit's.
 
-    __slots__ = ("context", "distance", "inside", "previous", "state")
+    `site` is the call that the last step entered or came back from.
+    """
+
+    __slots__ = ("context", "distance", "inside", "previous", "site", "state")
 
     def __init__(
         self,
@@ -59,12 +62,14 @@ class _PathEdge:
         distance: int,
         previous: "_PathEdge | None",
         inside: "_PathEdge | None",
+        site: object,
     ) -> None:
         self.context = context
         self.state = state
         self.distance = distance
         self.previous = previous
         self.inside = inside
+        self.site = site
 
 
 class Solver(Generic[State, Site]):
@@ -80,6 +85,7 @@ class Solver(Generic[State, Site]):
         self._costs: list[int] = []
         self._successors: dict[int, Successors[int, Site]] = {}
         self._resumed: dict[tuple[int, int, int], list[int]] = {}
+        self._escaped: dict[int, list[tuple[Site | None, int]]] = {}
         self._edges: dict[tuple[int, int], _PathEdge] = {}
         self._nearest: dict[int, _PathEdge] = {}
         # By entry state: the calls that enter it, and the exits that it leads to.
@@ -91,7 +97,7 @@ class Solver(Generic[State, Site]):
     def solve(self, seeds: Iterable[State], tick: Callable[[], None] = lambda: None) -> None:
         """`tick` is called now and then, for showing progress."""
         for seed in seeds:
-            self._offer(_NO_CALL, self._number(seed), 0, None, None)
+            self._offer(_NO_CALL, self._number(seed), 0, None)
         while self._distances:
             tick()
             for edge in self._waiting.pop(heappop(self._distances)):
@@ -113,14 +119,25 @@ class Solver(Generic[State, Site]):
         A callee that the path passes twice in the same way is shown once, since the whole path
         can be exponentially long.
         """
+        return [self._states[edge.state] for edge in self._edges_to(state, is_dull)]
+
+    def sites(self, state: State, is_dull: Callable[[State], bool]) -> list[Site]:
+        """The calls on that path."""
+        return [cast(Site, edge.site) for edge in self._edges_to(state, is_dull) if edge.site]
+
+    def _edges_to(self, state: State, is_dull: Callable[[State], bool]) -> list[_PathEdge]:
         backwards = []
         shown = set()
         # Each with whether to go on past the entry of its method, into the caller.
         waiting = [(self._nearest[self._numbers[state]], True)]
         while waiting:
             edge, leaves = waiting.pop()
-            backwards.append(self._states[edge.state])
-            if edge.previous is not None and (leaves or edge.state != edge.context):
+            # The call that first led into a summary is not the one that this path makes.
+            is_borrowed = not leaves and edge.state == edge.context
+            backwards.append(
+                _PathEdge(edge.state, edge.state, 0, None, None, None) if is_borrowed else edge
+            )
+            if edge.previous is not None and not is_borrowed:
                 waiting.append((edge.previous, leaves))
             inside = edge.inside
             if inside is not None and inside not in shown:
@@ -128,6 +145,26 @@ class Solver(Generic[State, Site]):
                 if not is_dull(self._states[inside.state]):
                     waiting.append((inside, False))
         return backwards[::-1]
+
+    def chop(self, goals: Iterable[State]) -> set[State]:
+        """The states that lie on the way to the goals, whether or not by a valid path."""
+        before: dict[int, list[int]] = {}
+        for number, (within, calls, restarts, _) in self._successors.items():
+            for following in (*within, *restarts, *[entry for _, entry in calls]):
+                before.setdefault(following, []).append(number)
+        for (call, _, exit_), resumed in self._resumed.items():
+            for following in resumed:
+                before.setdefault(following, []).extend((call, exit_))
+        for exit_, escaped in self._escaped.items():
+            for _, following in escaped:
+                before.setdefault(following, []).append(exit_)
+        kept = {self._numbers[goal] for goal in goals}
+        waiting = list(kept)
+        for number in waiting:
+            new = set(before.get(number, ())) - kept
+            kept |= new
+            waiting += new
+        return {self._states[number] for number in kept}
 
     def _number(self, state: State) -> int:
         number = self._numbers.setdefault(state, len(self._states))
@@ -142,12 +179,13 @@ class Solver(Generic[State, Site]):
         state: int,
         distance: int,
         previous: _PathEdge | None,
-        inside: _PathEdge | None,
+        inside: _PathEdge | None = None,
+        site: Site | None = None,
     ) -> None:
         self.steps += 1
         known = self._edges.get((context, state))
         if known is None or distance < known.distance:
-            edge = _PathEdge(context, state, distance, previous, inside)
+            edge = _PathEdge(context, state, distance, previous, inside, site)
             self._edges[context, state] = edge
             if distance in self._waiting:
                 self._waiting[distance].append(edge)
@@ -160,17 +198,19 @@ class Solver(Generic[State, Site]):
         within, calls, restarts, exits = self._successors_of(edge.state)
         further = edge.distance + self._costs[edge.state]
         for state in within:
-            self._offer(edge.context, state, further, edge, None)
+            self._offer(edge.context, state, further, edge)
         for state in restarts:
-            self._offer(_NO_CALL, state, further, edge, None)
+            self._offer(_NO_CALL, state, further, edge)
         for position, (site, entry) in enumerate(calls):
-            self._offer(entry, entry, further, edge, None)
+            self._offer(entry, entry, further, edge, None, site)
             self._incoming.setdefault(entry, []).append((edge, position, site))
             for exit_ in self._summaries.get(entry, ()):
                 self._resume(edge, position, site, exit_)
         if exits and edge.context == _NO_CALL:
-            for escaped in self._problem.escape(self._states[edge.state]):
-                self._offer(_NO_CALL, self._number(escaped), further, edge, None)
+            escapes = self._problem.escape(self._states[edge.state])
+            self._escaped[edge.state] = [(to, self._number(state)) for to, state in escapes]
+            for caller, state in self._escaped[edge.state]:
+                self._offer(_NO_CALL, state, further, edge, None, caller)
         elif exits:
             self._summaries.setdefault(edge.context, []).append(edge)
             for call, position, site in self._incoming[edge.context]:
@@ -199,4 +239,4 @@ class Solver(Generic[State, Site]):
         inside = exit_.distance - self._edges[exit_.context, exit_.context].distance
         distance = call.distance + self._costs[call.state] + inside + self._costs[exit_.state]
         for state in states:
-            self._offer(call.context, state, distance, call, exit_)
+            self._offer(call.context, state, distance, call, exit_, site)

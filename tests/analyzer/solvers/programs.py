@@ -32,7 +32,10 @@ class Exploded:
 
     def escape(self, exit_):
         return [
-            state for (_, left), states in self.returns.items() if left == exit_ for state in states
+            (site, state)
+            for (site, left), states in self.returns.items()
+            if left == exit_
+            for state in states
         ]
 
 
@@ -71,7 +74,7 @@ def moves(problem, state, stack):
     if exits and stack:
         yield from ((each, stack[:-1]) for each in problem.resume(*stack[-1], state))
     elif exits:
-        yield from ((each, ()) for each in problem.escape(state))
+        yield from ((each, ()) for _, each in problem.escape(state))
 
 
 def distances_by_enumeration(problem, seeds, deepest=5):

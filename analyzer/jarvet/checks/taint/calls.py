@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from jarvet.aliases.scope import Edges, Scopes
+from jarvet.aliases.scope import Edges
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import Datum
 from jarvet.checks.taint.spread import Spread
 from jarvet.checks.taint.states import Harms, Holds, State
+from jarvet.engine import Engine
 from jarvet.solvers.ifds import Successors
-from jarvet_frontend.callgraph.on_demand import Binding, OnDemandGraph, allocated_classes
+from jarvet_frontend.callgraph.on_demand import Binding, allocated_classes
 from jarvet_frontend.classfile.descriptors import OBJECT, STRING, class_of_type
 from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call, CallKind
@@ -24,12 +25,11 @@ _MAX_LIBRARY_CALLEES: Final = 3
 
 
 class CallFlow:
-    def __init__(
-        self, graph: OnDemandGraph, catalog: Catalog, scopes: Scopes, spread: Spread
-    ) -> None:
-        self._graph = graph
+    def __init__(self, engine: Engine, catalog: Catalog, spread: Spread) -> None:
+        self._graph = engine.graph
+        self._scopes = engine.scopes
+        self._slots = engine.slots
         self._catalog = catalog
-        self._scopes = scopes
         self._spread = spread
 
     def successors(self, state: Holds, call: Call) -> Successors[State, Binding]:
@@ -54,7 +54,8 @@ class CallFlow:
         if value is None or self._scopes[state.at.body].root(value.base) is not state.base:
             return None
         can_hold = self._catalog.can_hold(value.base.type, state.datum)
-        return state.datum.within(value.path) if can_hold else None
+        assert isinstance(state.at, Call)
+        return state.datum.within(self._slots.narrowed(state.at, value).path) if can_hold else None
 
     def _is_content_of(self, state: Holds, value: Access) -> bool:
         part = self._part(state, value)
@@ -74,9 +75,10 @@ class CallFlow:
         if cleared >= self._catalog.selected:
             return []
         states: list[State] = []
-        for source, (base, path), same in effects.moves:
+        for source, target, same in effects.moves:
             part = self._part(state, source)
             if part is not None and (same or part.is_content):
+                base, path = self._slots.narrowed(call, target)
                 moved = part if same else part.made_into(OBJECT if path else base.type)
                 datum = Datum(path + moved.path, moved.type, cleared)
                 if path and base is call.result and self._scopes[call.body].is_immutable(base):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from jarvet.aliases.slots import unkeyed
 from jarvet.checks.taint.datum import Datum
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.classfile.descriptors import (
@@ -54,7 +55,7 @@ class Catalog:
         if field.owner:
             return self._hierarchy.may_overlap(type_, field.owner)
         if type_.startswith("["):
-            return field == ELEMENT
+            return unkeyed(field) == ELEMENT
         name = class_of_type(type_)
         is_own = self._index.header(name) is not None and self._hierarchy.is_complete(name)
         return self._extends(type_, self._containers) if is_own else type_ != STRING

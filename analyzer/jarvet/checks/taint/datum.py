@@ -4,6 +4,7 @@ from itertools import groupby
 from typing import Final, NamedTuple
 
 from jarvet.aliases.local import MAX_PATH
+from jarvet.aliases.slots import may_be_same
 from jarvet_frontend.classfile.descriptors import OBJECT
 from jarvet_frontend.program.library import Path
 
@@ -43,9 +44,11 @@ class Datum(NamedTuple):
 
     def within(self, part: Path) -> "Datum | None":
         """As seen from `part` of the same object. All in an untrusted container is untrusted."""
-        if self.path[: len(part)] == part:
+        if not all(map(may_be_same, self.path, part)):
+            return None
+        if len(self.path) >= len(part):
             return Datum(self.path[len(part) :], self.type, self.cleared)
-        if part[: len(self.path)] == self.path and not any(field.owner for field in part):
+        if not any(field.owner for field in part):
             return Datum((), OBJECT, self.cleared)
         return None
 

@@ -6,7 +6,7 @@ structure that has a cycle.
 
 from collections.abc import Iterable
 
-from jarvet.aliases.scope import Edges, Scopes
+from jarvet.aliases.scope import Edges
 from jarvet.checks.taint.calls import CallFlow
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import UNCHANGED, Datum
@@ -23,13 +23,13 @@ from jarvet.checks.taint.states import (
     Shared,
     State,
 )
+from jarvet.engine import Engine
 from jarvet.solvers.ifds import Successors
-from jarvet_frontend.callgraph.on_demand import Binding, OnDemandGraph
+from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.descriptors import OBJECT, STRING, class_of_type
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Var
-from jarvet_frontend.program.library import ELEMENT
 from jarvet_rules.patterns import values_at
 
 
@@ -39,19 +39,21 @@ def is_unchanged(exit_: State) -> bool:
 
 
 class TaintFlow:
-    def __init__(
-        self, graph: OnDemandGraph, catalog: Catalog, scopes: Scopes, sources: Sources
-    ) -> None:
-        self._graph = graph
-        self._program = graph.program
+    def __init__(self, engine: Engine, catalog: Catalog, sources: Sources) -> None:
+        self._graph = engine.graph
+        self._program = engine.program
+        self._scopes = engine.scopes
+        self._values = engine.values
+        self._slots = engine.slots
         self._catalog = catalog
-        self._scopes = scopes
         self._sources = sources
-        self._spread = Spread(graph, catalog, scopes)
-        self._calls = CallFlow(graph, catalog, scopes, self._spread)
+        self._spread = Spread(engine, catalog)
+        self._calls = CallFlow(engine, catalog, self._spread)
 
     def successors(self, state: State) -> Successors[State, Binding]:
         match state:
+            case Holds() | Explores() if not self._values.can_run(state.at):
+                return Successors()
             case Holds(at=ir.Call() as call):
                 return self._calls.successors(state, call)
             case Holds():
@@ -90,7 +92,7 @@ class TaintFlow:
 
         made: list[State] = []
         match at:
-            case ir.Phi() if any(map(is_base, at.operands)):
+            case ir.Phi() if any(map(is_base, self._live_operands(at))):
                 # The walk that led here has gone on by itself.
                 return spread.defined(at.result, datum)
             case ir.Phi():
@@ -98,27 +100,33 @@ class TaintFlow:
             case ir.Concat() if not path and any(map(is_base, at.operands)):
                 made = spread.defined(at.result, datum.made_into(STRING))
             case ir.GetField() if path:
-                if path[0] == self._program.members.field_identity(at.field):
+                if path[0] == self._slots.accessed(at):
                     made = spread.defined(at.result, datum._replace(path=path[1:]))
             case ir.ArrayLoad():
-                part = datum.within((ELEMENT,))
+                part = datum.within((self._slots.accessed(at),))
                 made = [] if part is None else spread.defined(at.result, part)
             case ir.PutField():
-                field = self._program.members.field_identity(at.field)
+                field = self._slots.accessed(at)
                 if is_base(at.operands[1]):
                     made = spread.written(at, at.operands[0], datum.under((field,)), 0)
                 if path[:1] == (field,) and is_base(at.operands[0]):
                     return made
             case ir.ArrayStore() if is_base(at.operands[2]):
-                made = spread.written(at, at.operands[0], datum.under((ELEMENT,)), 0)
+                made = spread.written(
+                    at, at.operands[0], datum.under((self._slots.accessed(at),)), 0
+                )
             case ir.PutStatic() if is_base(at.operands[0]):
-                field = self._program.members.field_identity(at.field)
+                field = self._slots.accessed(at)
                 made = spread.stored_in_static(at, field, datum.under(()))
             case ir.Return() if is_base(at.operands[0]):
                 made = [Leaves(at.body, RESULT, datum.under(()))]
             case ir.Throw():
                 made = spread.thrown(at, class_of_type(at.operands[0].type), datum.under(()), 0)
         return made + spread.kept(at, base, datum, Edges.ALL)
+
+    def _live_operands(self, phi: ir.Phi) -> list[Var]:
+        incoming = zip(phi.operands, phi.block.predecessors, strict=True)
+        return [value for value, source in incoming if self._values.can_take(source, phi.block)]
 
     def resume(self, site: Binding, caller: State | None, exit_: State) -> list[State]:
         call, spread = site.call, self._spread
@@ -148,15 +156,15 @@ class TaintFlow:
             return []
         return spread.kept(call, caller.base, caller.datum, Edges.NORMAL)
 
-    def escape(self, exit_: State) -> Iterable[State]:
+    def escape(self, exit_: State) -> Iterable[tuple[Binding | None, State]]:
         assert isinstance(exit_, (Leaves, Harms))
         if is_unchanged(exit_):
             return []
         method = (exit_.body if isinstance(exit_, Leaves) else exit_.at.body).method
-        callers = self._graph.callers(method)
+        callers = [each for each in self._graph.callers(method) if self._values.can_run(each.call)]
         if not callers and isinstance(exit_, Leaves) and exit_.slot == 0 and not method.is_static:
-            return self._later_calls(method, exit_)
-        return [state for binding in callers for state in self.resume(binding, None, exit_)]
+            return [(None, state) for state in self._later_calls(method, exit_)]
+        return [(site, state) for site in callers for state in self.resume(site, None, exit_)]
 
     def _later_calls(self, method: Method, exit_: Leaves) -> Iterable[State]:
         """Whoever calls a method from outside may call the object's other methods next."""

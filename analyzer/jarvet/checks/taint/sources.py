@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from jarvet.checks.taint.states import Arrives, Explores, State
+from jarvet.engine import Engine
 from jarvet.solvers.ifds import Successors
-from jarvet_frontend.callgraph.on_demand import Binding, OnDemandGraph
+from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.descriptors import class_of_type
 from jarvet_frontend.ir.body import Body
 from jarvet_frontend.ir.statements import Call
@@ -15,8 +16,9 @@ from jarvet_rules.schema import Source
 class Sources:
     """Those in the targets are all seeds. Those in a library count once a target leads there."""
 
-    def __init__(self, graph: OnDemandGraph, table: MethodTable[Source]) -> None:
-        self._graph = graph
+    def __init__(self, engine: Engine, table: MethodTable[Source]) -> None:
+        self._graph = graph = engine.graph
+        self._values = engine.values
         self._table = table
         index = graph.program.index
         self._carriers = [name for name in table.types if not index.is_jdk(name)]
@@ -47,7 +49,10 @@ class Sources:
         )
 
     def _arrivals(self, call: Call) -> list[State]:
-        return [Arrives(call, each.value, each.what) for each in self._table.find(call.method)]
+        entries = self._table.find(call.method)
+        return [
+            Arrives(call, each.value, each.what) for each in entries if self._values.can_run(call)
+        ]
 
     def _handovers(self, body: Body) -> list[State]:
         """The calls that pass a request, or the like, to a function that no model describes."""

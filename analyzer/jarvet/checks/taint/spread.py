@@ -2,12 +2,13 @@
 
 from typing import Final
 
-from jarvet.aliases.local import LocalAliases, Name
-from jarvet.aliases.scope import Edges, Scopes
+from jarvet.aliases.local import Name
+from jarvet.aliases.overwrites import Moment
+from jarvet.aliases.scope import Edges
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import Datum
 from jarvet.checks.taint.states import THROWN, Holds, Leaves, Shared, State
-from jarvet_frontend.callgraph.on_demand import OnDemandGraph
+from jarvet.engine import Engine
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 from jarvet_frontend.ir.statements import (
@@ -26,12 +27,12 @@ _MAX_FRAMES_UNWOUND: Final = 3
 
 
 class Spread:
-    def __init__(self, graph: OnDemandGraph, catalog: Catalog, scopes: Scopes) -> None:
-        self._graph = graph
+    def __init__(self, engine: Engine, catalog: Catalog) -> None:
+        self._graph = engine.graph
+        self._scopes = engine.scopes
+        self._aliases = engine.aliases
+        self._hierarchy = engine.program.hierarchy
         self._catalog = catalog
-        self._scopes = scopes
-        self._hierarchy = graph.program.hierarchy
-        self._aliases = LocalAliases(graph, scopes)
         self._readers: dict[FieldRef, list[Stmt]] = {}
 
     def defined(self, value: Var | None, datum: Datum) -> list[State]:
@@ -53,7 +54,8 @@ class Spread:
             return []
         edges = Edges.ALL if isinstance(after, Call) else Edges.NORMAL
         states: list[State] = []
-        for other, path in self._aliases.names(Name(root, datum.path[:depth]), after):
+        changed = Name(root, datum.path[:depth])
+        for other, path in self._aliases.names(changed, Moment(after, True)).names:
             aliased = Datum(path + datum.path[depth:], datum.type, datum.cleared)
             if isinstance(other, FieldRef):
                 if can_hold(other.descriptor, aliased):

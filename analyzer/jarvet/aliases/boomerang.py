@@ -1,0 +1,408 @@
+"""Boomerang (Späth, 2019) as one synchronized pushdown problem.
+
+The search goes backward to where an object comes from, and forward to where else it goes. The
+thesis runs a solver for each direction and object, and links them at "points of aliasing". Here the
+search turns round at those points instead, with both stacks intact: a load `x = y.f` pushes `f`
+and seeks every name of `y`, and a store `z.f = w` under any of them pops `f` and seeks `w`.
+
+Where a holder is handed to a large part of the program, or comes from one, following it would
+visit most of that part and learn little. The search then *merges* that field: it goes on from all
+stores to it, or all loads of it. A local search, which is after names in one method, stops there.
+"""
+
+from collections.abc import Iterator
+from typing import Final
+
+from jarvet.aliases.links import Kind, Link, Links, Passage, Root, Statics, Temporary, body_of
+from jarvet.aliases.overwrites import END, Moment, Overwrites
+from jarvet.aliases.reach import Reach
+from jarvet.aliases.scope import Scopes
+from jarvet.aliases.search import (
+    BEYOND,
+    LATEST,
+    Direction,
+    Exit,
+    Found,
+    Node,
+    Seek,
+    Site,
+    Top,
+    When,
+)
+from jarvet.aliases.slots import may_be_same
+from jarvet.solvers import spds
+from jarvet.solvers.spds import Way
+from jarvet.values.facts import Values
+from jarvet_frontend.callgraph.on_demand import OnDemandGraph
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.classfile.descriptors import NULL, STRING
+from jarvet_frontend.ir.body import Body, Stmt, Var
+from jarvet_frontend.ir.statements import FieldAccess, New, NewArray, Parameter, Return
+
+Move = spds.Move[Node, Top, Site]
+
+# A holder is followed this many large callees deep, at calls with no more targets than this.
+_MAX_DEPTH: Final = 2
+_MAX_TARGETS: Final = 3
+
+
+class Boomerang:
+    """Moves depend on nothing but the program, so all queries share them."""
+
+    def __init__(
+        self,
+        graph: OnDemandGraph,
+        scopes: Scopes,
+        values: Values,
+        links: Links,
+        reach: Reach,
+        overwrites: Overwrites,
+        is_local: bool,
+    ) -> None:
+        self._graph = graph
+        self._scopes = scopes
+        self._values = values
+        self._links = links
+        self._reach = reach
+        self._overwrites = overwrites
+        self._is_local = is_local
+        self._moves: dict[tuple[Node, Top], list[Move]] = {}
+        self._merged: dict[Top, list[Move]] = {}
+        self._writers: dict[tuple[Body, FieldRef], list[Stmt]] = {}
+
+    def moves(self, node: Node, top: Top) -> list[Move]:
+        found = self._moves.get((node, top))
+        if found is None:
+            found = list(self._find_moves(node, top)) if isinstance(node, Seek) else []
+            if any(move.way is Way.JUMP for move in found):
+                found = [
+                    move for move in found if move.way is Way.JUMP or isinstance(move.target, Found)
+                ]
+            found = self._moves[node, top] = list(dict.fromkeys(found))
+        return found
+
+    def _find_moves(self, node: Seek, top: Top) -> Iterator[Move]:
+        root, direction, when = node
+        if not self._can_have(root, top):
+            return
+        uses = [each for each in self._links.statements(root) if self._is_in_time(root, each, when)]
+        current, is_settled = uses, False
+        if top.is_wanted and when.sure and _is_field(top) and not isinstance(root, Temporary):
+            assert top.slot is not None
+            window = self._overwrites.window(root, top.slot, when.limit)
+            current = [use for use in uses if use in window.uses]
+            is_settled = not window.is_open and not self._is_disturbed(
+                root, top.slot, when, window.last_writes
+            )
+        if top.slot is not None:
+            for use in current:
+                yield from self._pops(node, top, use)
+        if is_settled:
+            for use in current:
+                yield from self._entries(node, top, use)
+            return
+        for use in uses:
+            if direction & Direction.FORWARD:
+                yield from self._forward(node, top, use)
+            elif top.is_wanted and self._is_constructor_call(root, use):
+                yield from self._entries(node, top, use)
+        if direction & Direction.BACKWARD:
+            yield from self._backward(node, top)
+
+    def _can_have(self, root: Root, top: Top) -> bool:
+        if top.slot is None or not isinstance(root, Var):
+            return True
+        if not top.slot.owner:
+            return root.type not in (NULL, STRING)
+        return self._graph.program.hierarchy.may_overlap(root.type, top.slot.owner)
+
+    def _is_in_time(self, root: Root, use: Stmt, when: When) -> bool:
+        return isinstance(root, Temporary) or self._overwrites.precedes(use, when.limit)
+
+    def _is_disturbed(
+        self, root: Root, field: FieldRef, when: When, last_writes: tuple[Stmt, ...] | None
+    ) -> bool:
+        """Whether the field can be written under another name, after those writes or the start."""
+        body = body_of(root)
+        if (body, field) not in self._writers:
+            self._writers[body, field] = self._overwrites.other_writers(
+                body, field, not self._is_local
+            )
+        may_precede = self._scopes[body].may_precede
+        return any(
+            self._overwrites.precedes(writer, when.limit)
+            and all(link.holder is not root for link in self._links.shape(writer).links)
+            and (
+                last_writes is None
+                or (
+                    writer not in last_writes
+                    and any(may_precede(each, writer) for each in last_writes)
+                )
+            )
+            for writer in self._writers[body, field]
+        )
+
+    def _pops(self, node: Seek, top: Top, use: Stmt) -> Iterator[Move]:
+        root, _, when = node
+        assert top.slot is not None
+        for link in self._links.shape(use).links:
+            if (
+                link.holder is not root
+                or link.kind is Kind.COPY
+                or not may_be_same(link.slot, top.slot)
+            ):
+                continue
+            if link.kind is Kind.STORE and top.is_wanted:
+                yield Move(self._stored(link, top, when), ())
+            elif (
+                link.kind is Kind.LOAD
+                and not top.is_wanted
+                and self.still_holds(node, top, Moment(use))
+            ):
+                later = When(when.limit, when.outer, depth=when.depth)
+                yield Move(Seek(link.value, Direction.FORWARD, later), ())
+
+    def _stored(self, store: Link, top: Top, when: When) -> Seek:
+        if top.direction is Direction.BACKWARD and not top.sure:
+            return Seek(store.value, top.direction, When(depth=when.depth))
+        if when.outer.statement is None:
+            return Seek(store.value, top.direction, When(LATEST, END, depth=when.depth))
+        sure = top.sure and when.sure and not self._scopes[store.at.body].may_repeat(store.at)
+        return Seek(
+            store.value, top.direction, When(when.outer, when.outer, sure, None, when.depth)
+        )
+
+    def still_holds(self, node: Seek, top: Top, moment: Moment) -> bool:
+        """Whether the top field, which held the object `since`, can do so at the moment."""
+        root, since = node.root, node.when.since
+        if since is None or top.slot is None:
+            return True
+        links = self._links.shape(since).links
+        was_seen = bool(links) and all(link.kind is Kind.LOAD for link in links)
+        if isinstance(root, Temporary) or not (
+            was_seen or self._overwrites.precedes(since, moment)
+        ):
+            return isinstance(root, Temporary)
+        if not _is_field(top) or since not in self._links.statements(root):
+            return True
+        now = self._overwrites.window(root, top.slot, moment)
+        if not was_seen:
+            return since in now.uses
+        then = self._overwrites.window(root, top.slot, Moment(since))
+        return (now.is_open and then.is_open) or not set(now.last_writes).isdisjoint(
+            then.last_writes
+        )
+
+    def _forward(self, node: Seek, top: Top, use: Stmt) -> Iterator[Move]:
+        root, _, when = node
+        unsure = when._replace(sure=False)
+        for link in self._links.shape(use).links:
+            if link.kind is Kind.COPY and link.holder is root:
+                yield Move(Seek(link.value, Direction.FORWARD, unsure), (top,))
+            elif link.kind is Kind.STORE and link.value is root:
+                holder = Seek(link.holder, Direction.BOTH, unsure._replace(since=use))
+                yield Move(holder, (Top(link.slot), top))
+        if isinstance(use, Return) and when.limit.statement is None:
+            yield Move(Exit(root, None, Direction.FORWARD, When(when.limit)), (top,), Way.RETURN)
+        yield from self._entries(node, top, use)
+
+    def _is_constructor_call(self, root: Root, use: Stmt) -> bool:
+        passages = self._links.shape(use).passages
+        return any(
+            each.callee.method.name == "<init>" and each.inputs[0] is root for each in passages
+        )
+
+    def _entries(self, node: Seek, top: Top, use: Stmt) -> Iterator[Move]:
+        root, direction, when = node
+        entered = [
+            (passage, formal)
+            for passage in self._links.shape(use).passages
+            for given, formal in zip(
+                passage.inputs, self._links.formals(passage.callee), strict=True
+            )
+            if given is root and self._can_have(formal, top)
+        ]
+        # A search for a final field needs to see only the constructors.
+        onward = Direction.FORWARD if direction & Direction.FORWARD else Direction(0)
+        for passage, formal in entered:
+            is_near = when.depth < _MAX_DEPTH and len(entered) <= _MAX_TARGETS
+            written = (
+                None
+                if is_near and not isinstance(root, Statics)
+                else self._reach.fields_written(passage.callee)
+            )
+            if (
+                written is not None
+                and isinstance(root, Statics)
+                and top.is_wanted
+                and top.slot not in written
+            ):
+                continue
+            if written is None and (not is_near or isinstance(root, Statics)):
+                if self._is_local:
+                    yield Move(BEYOND, (top,))
+                    continue
+                if _is_field(top):
+                    yield from self._merge(top)
+                    return
+            inside = When(sure=True, depth=min(when.depth + 1, _MAX_DEPTH))
+            yield Move(Seek(formal, onward, inside), (top,), Way.CALL, Site(passage, when))
+
+    def _backward(self, node: Seek, top: Top) -> Iterator[Move]:
+        root, direction, when = node
+        if isinstance(root, Statics) or isinstance(root.definition, Parameter):
+            yield from self._leave(node, top)
+            return
+        definition = root.definition
+        assert definition is not None
+        shape = self._links.shape(definition)
+        links = [each for each in shape.links if each.value is root and each.kind is not Kind.STORE]
+        passages = [each for each in shape.passages if root in each.outputs]
+        for link in links:
+            if link.kind is Kind.COPY:
+                yield Move(Seek(link.holder, direction, when._replace(sure=False)), (top,))
+            else:
+                yield from self._loaded(node, top, link)
+        for passage in passages:
+            yield from self._results(node, top, passage)
+        if not links and not passages and self._values.can_run(definition) and root.type != NULL:
+            yield from self._origin(definition, top)
+
+    def _loaded(self, node: Seek, top: Top, load: Link) -> Iterator[Move]:
+        _, direction, when = node
+        read = Moment(load.at)
+        is_timeless = top.slot is None and direction is Direction.BACKWARD
+        field = self._graph.program.members.field(load.slot) if load.slot.owner else None
+        is_final = field is not None and field.has(access.FINAL) and not field.has(access.STATIC)
+        wanted = Top(load.slot, True, direction, when.sure and when.limit == when.outer)
+        earlier = When(read, read if is_timeless else when.outer, True, None, when.depth)
+        way = Direction.BACKWARD if is_final else Direction.BOTH
+        yield Move(Seek(load.holder, way, earlier), (wanted, top))
+        if direction & Direction.FORWARD:
+            seen = when._replace(sure=False, since=load.at)
+            yield Move(Seek(load.holder, Direction.BOTH, seen), (Top(load.slot), top))
+
+    def _results(self, node: Seek, top: Top, passage: Passage) -> Iterator[Move]:
+        _, direction, when = node
+        if self._is_local and (
+            len(self._links.shape(passage.at).passages) > _MAX_TARGETS
+            or (when.depth >= _MAX_DEPTH and self._reach.fields_written(passage.callee) is None)
+        ):
+            yield Move(BEYOND, (top,))
+            return
+        inside = When(sure=True, depth=min(when.depth + 1, _MAX_DEPTH))
+        scope = self._scopes[passage.callee]
+        ends = [block.statements[-1] for block in passage.callee.blocks]
+        for end in ends:
+            if isinstance(end, Return) and end.operands and self._values.can_run(end):
+                result = Seek(scope.root(end.operands[0]), direction, inside)
+                yield Move(result, (top,), Way.CALL, Site(passage, when))
+
+    def _origin(self, definition: Stmt, top: Top) -> Iterator[Move]:
+        """What lies in an object that unseen code made is unknown, but for the program's stores."""
+        yield Move(Found(definition), (top,))
+        links = self._links.shape(definition).links
+        is_modelled = any(
+            each.kind is Kind.STORE and each.holder is definition.result for each in links
+        )
+        if top.slot is not None and not is_modelled and not isinstance(definition, (New, NewArray)):
+            if _is_field(top) and not self._is_local:
+                yield from self._merge(top)
+            elif top.is_wanted and top.direction is Direction.BACKWARD:
+                yield Move(Found(definition), ())
+
+    def _leave(self, node: Seek, top: Top) -> Iterator[Move]:
+        root, direction, when = node
+        body = body_of(root)
+        is_deep = when.depth >= _MAX_DEPTH and not self._is_local
+        if is_deep and _is_field(top) and self._reach.fields_written(body) is None:
+            yield from self._merge(top)
+            return
+        limit = when.limit
+        if limit.statement is not None:
+            # The caller need not look into this call again, unless it writes by another name.
+            again = (
+                top.slot is not None
+                and top.is_wanted
+                and self._is_disturbed(root, top.slot, when, None)
+            )
+            limit = Moment(body.statements[0], again)
+        outer = when.outer if when.outer.statement is None else Moment(body.statements[0])
+        since = when.since and body.statements[0]
+        left = When(limit, outer, when.sure and not limit.after, since)
+        position = self._links.formals(body).index(root)
+        yield Move(Exit(root, position, direction, left), (top,), Way.RETURN)
+
+    def resume(self, exit_: Node, site: Site | None, top: Top) -> Iterator[Move]:
+        assert isinstance(exit_, Exit)
+        if site is not None:
+            yield from self._returned(exit_, site.passage, site.when, top)
+            return
+        if self._is_local:
+            yield Move(BEYOND, (top,))
+            return
+        body = body_of(exit_.root)
+        callers = self._graph.callers(body.method)
+        is_shared = (
+            isinstance(exit_.root, Statics) or not callers or not self._reach.has_few_callers(body)
+        )
+        if _is_field(top) and is_shared:
+            yield from self._merge(top)
+        elif not callers and isinstance(exit_.root, Var) and exit_.position is not None:
+            assert exit_.root.definition is not None
+            yield from self._origin(exit_.root.definition, top)
+        else:
+            for call in dict.fromkeys(binding.call for binding in callers):
+                for passage in self._links.shape(call).passages:
+                    if passage.callee is body:
+                        yield from self._returned(exit_, passage, When(), top)
+
+    def _returned(self, exit_: Exit, passage: Passage, before: When, top: Top) -> Iterator[Move]:
+        call, (limit, outer, sure, since, _) = passage.at, exit_.when
+        if limit.statement is not None:
+            limit = Moment(call, limit.after)
+        else:
+            limit, sure = before.outer if limit == LATEST else before.limit, False
+        outer = before.outer if outer.statement is None else Moment(call, True)
+        when = When(limit, outer, sure, since and call, before.depth)
+        roots = passage.outputs if exit_.position is None else [passage.inputs[exit_.position]]
+        for root in roots:
+            if root is not None:
+                yield Move(Seek(root, exit_.direction, when), (top,))
+            elif isinstance(exit_.root, Var) and exit_.root.definition is not None:
+                yield from self._origin(exit_.root.definition, top)
+
+    def _merge(self, top: Top) -> list[Move]:
+        found = self._merged.get(top)
+        if found is None:
+            assert top.slot is not None
+            kind = Kind.STORE if top.is_wanted else Kind.LOAD
+            found = self._merged[top] = [
+                Move(Seek(link.value, top.direction, When()), (), Way.JUMP)
+                for statement in self._accesses(top.slot)
+                for link in self._links.shape(statement).links
+                if link.kind is kind and link.slot == top.slot
+            ]
+            declared = self._graph.program.members.field(top.slot)
+            if top.is_wanted and (declared is None or declared.annotations):
+                # Missing code, or a framework, may write it too.
+                reads = [each for each in self._accesses(top.slot) if each.result is not None]
+                found += [Move(Found(read), (), Way.JUMP) for read in reads[:1]]
+        return found
+
+    def _accesses(self, field: FieldRef) -> list[FieldAccess]:
+        """Those in the targets and, for a library's field, in its own class."""
+        mentions = self._graph.mentions
+        is_own = field.owner in self._graph.program.index.targets
+        return mentions.accesses(field) + [
+            statement
+            for body in ([] if is_own else mentions.bodies_of(field.owner))
+            for statement in body.statements
+            if isinstance(statement, FieldAccess) and statement.field.name == field.name
+        ]
+
+
+def _is_field(top: Top) -> bool:
+    """As opposed to the bottom, or a place in a container."""
+    return top.slot is not None and bool(top.slot.owner)

@@ -1,0 +1,89 @@
+"""The states of an alias query: a name in a method, a time, and a stack of fields."""
+
+from enum import IntFlag
+from typing import Final, NamedTuple
+
+from jarvet.aliases.links import Passage, Root
+from jarvet.aliases.overwrites import END, Moment
+from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.ir.body import Stmt
+
+
+class Direction(IntFlag):
+    # To where the object comes from.
+    BACKWARD = 1
+    # To where it goes.
+    FORWARD = 2
+    BOTH = 3
+
+
+# The end of a callee too, but for a search that resumes at its caller's `outer` moment.
+LATEST: Final = Moment(None, True)
+
+
+class When(NamedTuple):
+    """Only what precedes `limit` matters to the top field, and `outer` to any field below.
+
+    If the search is `sure` that the value is read at `limit` exactly, overwritten values are
+    gone. `since` is where the object was put into the top field, or seen there. `depth` counts
+    the large callees that are open.
+    """
+
+    limit: Moment = END
+    outer: Moment = END
+    sure: bool = False
+    since: Stmt | None = None
+    depth: int = 0
+
+
+class Seek(NamedTuple):
+    root: Root
+    direction: Direction
+    when: When
+
+
+class Exit(NamedTuple):
+    """The search leaves a method: by a formal (its `position`), or forward by its result."""
+
+    root: Root
+    position: int | None
+    direction: Direction
+    when: When
+
+
+class Found(NamedTuple):
+    """The search can go no further back than the object that `statement` makes or receives."""
+
+    statement: Stmt
+
+
+class Site(NamedTuple):
+    """A call that the search has entered, `when`, to come back to."""
+
+    passage: Passage
+    when: When
+
+
+class Top(NamedTuple):
+    """A field on the stack. The bottom has no `slot`: there the name is the object itself.
+
+    If it is wanted, the search looks for what was stored there, to go on from that in `direction`.
+    Otherwise the slot holds the object, and the search looks for loads.
+    """
+
+    slot: FieldRef | None
+    is_wanted: bool = False
+    direction: Direction = Direction.FORWARD
+    sure: bool = False
+
+
+BOTTOM: Final = Top(None)
+
+
+class Beyond:
+    """Where a local search would have left its surroundings."""
+
+
+BEYOND: Final = Beyond()
+
+Node = Seek | Exit | Found | Beyond

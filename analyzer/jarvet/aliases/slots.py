@@ -1,0 +1,56 @@
+"""Fields, and the places in arrays and maps, which constant indices and keys tell apart."""
+
+from jarvet.values.facts import Values
+from jarvet_frontend.callgraph.on_demand import OnDemandGraph
+from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_frontend.ir.statements import Call, FieldAccess
+from jarvet_frontend.program.library import ELEMENT, VALUE, Access
+from jarvet_rules.matching import MethodTable
+from jarvet_rules.patterns import value_pattern
+from jarvet_rules.schema import RuleFile
+
+
+def may_be_same(first: FieldRef, second: FieldRef) -> bool:
+    """`value` may be `value["id"]`, which is not `value["name"]`."""
+    if first == second:
+        return True
+    if first.owner or second.owner:
+        return False
+    return first.name == unkeyed(second).name or second.name == unkeyed(first).name
+
+
+def unkeyed(slot: FieldRef) -> FieldRef:
+    if slot.owner or "[" not in slot.name:
+        return slot
+    return FieldRef("", slot.name.partition("[")[0], slot.descriptor)
+
+
+class Slots:
+    def __init__(self, graph: OnDemandGraph, rules: RuleFile, values: Values) -> None:
+        self._members = graph.program.members
+        self._keyed = MethodTable(rules.keyed, graph.program.hierarchy)
+        self._values = values
+
+    def accessed(self, statement: Stmt) -> FieldRef:
+        """The slot that a field or array statement reads or writes."""
+        if isinstance(statement, FieldAccess):
+            return self._members.field_identity(statement.field)
+        return self._at(ELEMENT, statement.operands[1])
+
+    def narrowed(self, call: Call, value: Access) -> Access:
+        """A value of a model, with the key that the call gives."""
+        if value.base is call.receiver and value.path[:1] == (VALUE,):
+            for entry in self._keyed.find(call.method):
+                for key in value_pattern(entry.key).at(call):
+                    return Access(value.base, (self._at(VALUE, key.base), *value.path[1:]))
+        return value
+
+    def _at(self, slot: FieldRef, key: Var) -> FieldRef:
+        constant = self._values.constant(key)
+        if isinstance(constant, str):
+            # Some maps ignore case, and nothing at the call says which.
+            return FieldRef("", f'{slot.name}["{constant.casefold()}"]', slot.descriptor)
+        if isinstance(constant, int):
+            return FieldRef("", f"{slot.name}[{constant}]", slot.descriptor)
+        return slot
