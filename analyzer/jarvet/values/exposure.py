@@ -7,16 +7,16 @@ or named to the reflection API can be reached from anywhere.
 from functools import cached_property
 from typing import Final
 
-from jarvet.values.shape import original
+from jarvet.values.reflection import Reflection
 from jarvet_frontend.callgraph.entries import is_main
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import Dynamic, FieldRef, MethodHandle, MethodRef
-from jarvet_frontend.classfile.descriptors import STRING, package_of
+from jarvet_frontend.classfile.descriptors import package_of
 from jarvet_frontend.classfile.model import Declaration, Field, JavaClass, Method
 from jarvet_frontend.classfile.opcodes import Action
 from jarvet_frontend.ir.body import Body
-from jarvet_frontend.ir.statements import Call, Const, Parameter
+from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.lowering.lambdas import makes_lambda
 from jarvet_frontend.program.mentions import mention_of
 from jarvet_frontend.program.program import lambda_classes
@@ -26,9 +26,6 @@ _INERT: Final = frozenset(
     """CheckForNull CheckReturnValue Deprecated Generated GuardedBy Metadata NonNull Nonnull NotNull
     NullMarked Nullable SafeVarargs SuppressFBWarnings SuppressWarnings""".split()  # noqa: SIM905
 )
-_LOOKUPS: Final = """findSetter findSpecial findStatic findStaticSetter findStaticVarHandle
-    findVarHandle findVirtual getDeclaredField getDeclaredMethod getField getMethod newUpdater
-    """.split()  # noqa: SIM905
 # Serialization calls these although they are private.
 _HOOKS: Final = ("readObject", "writeObject", "$deserializeLambda$")
 
@@ -52,6 +49,7 @@ class Exposure:
     def __init__(self, graph: OnDemandGraph) -> None:
         self._graph = graph
         self._program = graph.program
+        self._reflection = Reflection(graph)
         self._mentioners: dict[str, dict[str, list[str]]] = {}
         self._uses: dict[str, _Uses] = {}
         self._callers: dict[Method, list[Call] | None] = {}
@@ -69,14 +67,18 @@ class Exposure:
             return False
         if is_annotated(method) or any(method.parameter_annotations) or is_main(method):
             return False
+        # Lowering has put the code of accessors in the place of their calls.
+        if self._program.is_plumbing(method):
+            return False
         if method.name == "<init>":
-            return not is_annotated(owner)
+            # Mappers make a record through its constructor, however private that is.
+            return not is_annotated(owner) and owner.superclass != "java/lang/Record"
         return method.name not in _HOOKS and not self._graph.library.is_handler(method)
 
     def _calls_of(self, method: Method) -> list[Call] | None:
         host = method.owner.lambda_host
         hosts = [host] if host else self._hosts(method.owner, mention_of(method.ref), method)
-        if hosts is None or self._is_looked_up(method):
+        if hosts is None or self._reflection.may_reach(method):
             return None
         bodies: list[Body] = []
         for each in hosts:
@@ -111,11 +113,13 @@ class Exposure:
         owner = field.owner
         if owner.lambda_host is not None:
             return [each for each in owner.methods.values() if each.name == "<init>"]
+        if self._reflection.may_reach(field) and not field.has(access.ENUM):
+            return None
         if field.has(access.FINAL):
             uses = self._uses_in(owner.name)
             return uses.hosts.get((field.name, field.descriptor), []) if uses.is_whole else None
         hosts = self._hosts(owner, field.name, field)
-        if hosts is None or self._is_looked_up(field):
+        if hosts is None:
             return None
         return [host for host in hosts if host.owner is owner or self._writes(host, field)]
 
@@ -188,32 +192,6 @@ class Exposure:
                     used.update(_handles(bootstrap.arguments))
         for key in used:
             uses.hosts.setdefault(key, []).append(method)
-
-    def _is_looked_up(self, member: Method | Field) -> bool:
-        return member.name in self._reflected_names
-
-    @cached_property
-    def _reflected_names(self) -> set[str]:
-        """The strings in methods that look members up, and those that are passed to such."""
-        mentions = self._graph.mentions
-        lookups = [
-            call
-            for name in _LOOKUPS
-            for call in mentions.calls_where(name, lambda ref: ref.owner.startswith("java/"))
-        ]
-        sources = [each for call in lookups for each in call.body.statements]
-        helpers = {
-            call.body.method: None
-            for call in lookups
-            for each in call.arguments
-            if each.type == STRING and isinstance(original(each).definition, Parameter)
-        }
-        for helper in helpers:
-            for binding in self._graph.callers(helper):
-                made = [original(each).definition for each in binding.call.arguments]
-                sources += [each for each in made if each is not None]
-        literals = [each.value for each in sources if isinstance(each, Const)]
-        return {each for each in literals if isinstance(each, str)}
 
 
 def _handles(constants: tuple[object, ...]) -> list[tuple[str, str]]:

@@ -10,9 +10,9 @@ from jarvet.values.shape import original, returns_of
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import EnumConstant, FieldRef
-from jarvet_frontend.classfile.model import Field, JavaClass, Method
+from jarvet_frontend.classfile.model import Field, Method
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Var
+from jarvet_frontend.ir.body import Stmt, Var
 
 _VOLATILE: Final = 0x0040
 
@@ -26,9 +26,10 @@ class Fields:
         self._initialisers = Initialisers(graph)
         self._secrets = {self._program.members.field_identity(each) for each in secrets}
         self._contents: dict[FieldRef, tuple[Value, list[Var]]] = {}
+        self._kept: dict[FieldRef, bool] = {}
 
     def content(self, read: ir.FieldAccess) -> tuple[Value, list[Var]]:
-        """The variables whose values the read can give or, if there are none, its value."""
+        """Its value or else the variables that it has one of, if the field `is_kept`."""
         found = self._contents.get(read.field)
         if found is None:
             found = self._contents[read.field] = self._content(read.field)
@@ -39,7 +40,7 @@ class Fields:
     def _is_safe_to_read(self, read: ir.GetField) -> bool:
         """Objects whose fields others read are data, and a mapper may have filled them in."""
         field = self._program.members.field(read.field)
-        if field is not None and field.has(access.FINAL):
+        if field is not None and not _may_be_data(field):
             return True
         body = read.body
         return not body.method.is_static and original(read.operands[0]) is body.parameters[0]
@@ -50,49 +51,58 @@ class Fields:
             return UNKNOWN, []
         is_target = (field.owner.lambda_host or field).owner.name in self._program.index.targets
         if field.has(access.ENUM):
-            is_ready = not is_target or self._sources(field)
+            is_ready = not is_target or self._writes(field)
             return (EnumConstant(field.owner.name, field.name) if is_ready else UNKNOWN), []
         if not is_target:
             return STATICS.get(field.ref, UNKNOWN), []
         if field.has(access.STATIC) and field.constant_value is not None:
             is_fixed = field.has(access.FINAL) and self._exposure.writers(field) == []
             return (literal(field.constant_value) if is_fixed else UNKNOWN), []
-        return UNKNOWN, [] if self._is_set_from_outside(field) else self._sources(field)
+        writes = [] if self._is_set_from_outside(field) else self._writes(field)
+        return UNKNOWN, [write.operands[-1] for write in writes]
 
     def _is_set_from_outside(self, field: Field) -> bool:
         owner = field.owner
-        if not field.has(access.FINAL):
-            if field.has(access.PUBLIC | access.PROTECTED | _VOLATILE):
-                return True
-            if any(each.has(access.NATIVE) for each in owner.methods.values()):
-                return True
-        if field.has(access.STATIC) or owner.has(access.ENUM):
+        if not field.has(access.FINAL) and (
+            field.has(access.PUBLIC | access.PROTECTED | _VOLATILE)
+            or any(each.has(access.NATIVE) for each in owner.methods.values())
+        ):
+            return True
+        if not _may_be_data(field):
             return False
-        if self._initialisers.is_component(owner):
-            return False
-        return is_annotated(owner) or self._may_be_deserialized(owner)
+        hierarchy = self._program.hierarchy
+        is_data = is_annotated(owner) or hierarchy.may_be_subtype(
+            owner.name, "java/io/Serializable"
+        )
+        return is_data and not self._initialisers.is_component(owner)
 
-    def _may_be_deserialized(self, owner: JavaClass) -> bool:
-        return self._program.hierarchy.may_be_subtype(owner.name, "java/io/Serializable")
-
-    def _sources(self, field: Field) -> list[Var]:
-        """What the initialisers write. The cheap tests come before the search for other writers."""
+    def _writes(self, field: Field) -> list[Stmt]:
+        """One for each initialiser, or none if one of them leaves the field as it was."""
         name = "<clinit>" if field.has(access.STATIC) else "<init>"
-        initialisers = [each for each in field.owner.methods.values() if each.name == name]
-        sources = []
-        writing = set()
-        for initialiser in initialisers:
-            write = self._initialisers.writes(initialiser).get(field)
-            if write is not None:
-                sources.append(write.operands[-1])
-                writing.add(initialiser)
-            elif not self._delegates(initialiser):
-                return []
-        writers = self._exposure.writers(field) if sources else None
-        if writers is None or not writing.issuperset(writers):
-            return []
-        is_property = not field.has(access.STATIC | access.FINAL) and self._has_getter(field)
-        return [] if is_property else sources
+        writes = []
+        for method in field.owner.methods.values():
+            if method.name == name:
+                write = self._initialisers.writes(method).get(field)
+                if write is not None:
+                    writes.append(write)
+                elif not self._delegates(method):
+                    return []
+        return writes
+
+    def is_kept(self, ref: FieldRef) -> bool:
+        """Whether the variables of `content` are all that is ever written to the field."""
+        if ref not in self._kept:
+            field = self._program.members.field(ref)
+            assert field is not None
+            self._kept[ref] = self._is_kept(field)
+        return self._kept[ref]
+
+    def _is_kept(self, field: Field) -> bool:
+        if _may_be_data(field) and self._has_getter(field):
+            return False
+        writers = self._exposure.writers(field)
+        initialisers = {write.body.method for write in self._writes(field)}
+        return writers is not None and initialisers.issuperset(writers)
 
     def _delegates(self, constructor: Method) -> bool:
         """Whether it leaves the fields to another constructor, with `this(...)`."""
@@ -114,3 +124,8 @@ class Fields:
                     if isinstance(read, ir.GetField) and read.field.name == field.name:
                         return True
         return False
+
+
+def _may_be_data(field: Field) -> bool:
+    """Mappers can set final fields too, but they make no enum constants."""
+    return not field.has(access.STATIC) and not field.owner.has(access.ENUM)

@@ -25,6 +25,7 @@ class Initialisers:
         self._graph = graph
         self._program = graph.program
         self._writes: dict[Method, Writes] = {}
+        self._components: dict[JavaClass, bool] = {}
 
     def writes(self, initialiser: Method) -> Writes:
         """For each field that it writes once, on every path and before any read: that write."""
@@ -95,16 +96,15 @@ class Initialisers:
 
     def is_component(self, java_class: JavaClass) -> bool:
         """Whether a framework makes it to be called, as opposed to filled with data."""
-        library = self._graph.library
-        if library.is_managed(java_class):
-            return True
-        heirs = self._program.members.superclasses(java_class.name)
-        return any(
-            library.is_handler(method)
-            for each in heirs
-            if each.name in self._program.index.targets
-            for method in each.methods.values()
-        )
+        if java_class not in self._components:
+            library = self._graph.library
+            self._components[java_class] = library.is_managed(java_class) or any(
+                library.is_handler(method)
+                for each in self._program.members.superclasses(java_class.name)
+                if each.name in self._program.index.targets
+                for method in each.methods.values()
+            )
+        return self._components[java_class]
 
     def _static_reads(self, body: Body) -> tuple[dict[Field, int], int]:
         """As `_instance_reads`. Any code that runs meanwhile can read a static field."""

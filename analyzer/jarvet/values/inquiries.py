@@ -12,6 +12,7 @@ from jarvet.values.demand import Meter, OutOfSteps
 from jarvet.values.exposure import Exposure
 from jarvet.values.fields import Fields
 from jarvet.values.lattice import NOT_NULL, UNKNOWN, Value, exact_class, is_constant, join, literal
+from jarvet.values.linear import Linear
 from jarvet.values.operations import Rule
 from jarvet.values.propagation import Propagation
 from jarvet.values.shape import original, returns_of
@@ -38,6 +39,7 @@ class Inquiries:
         self.callees = Callees(graph.program)
         self.exposure = Exposure(graph)
         self.fields = Fields(graph, self.exposure, secrets)
+        self.linear = Linear(graph.program, self.callees, self.exposure)
         self.unfinished: set[Stmt] = set()
         self._answers: dict[Hashable, tuple[Value, int]] = {}
 
@@ -85,6 +87,9 @@ class View:
         calls = self._inquiries.exposure.callers(method) if self._depth else None
         if calls is None:
             return UNKNOWN
+        number = self._linear(parameter)
+        if number is not UNKNOWN:
+            return number
         given = [call.actuals[parameter.position] for call in calls]
         return self._ask(parameter, parameter, lambda meter: self._common(given, meter))
 
@@ -92,7 +97,10 @@ class View:
         value, sources = self._inquiries.fields.content(read)
         if not sources or not self._depth:
             return value
-        return self._ask(read, read.field, lambda meter: self._common(sources, meter))
+        value = self._ask(read, read.field, lambda meter: self._common(sources, meter))
+        # The search for other writers costs most, so it comes last.
+        is_kept = value is not UNKNOWN and self._inquiries.fields.is_kept(read.field)
+        return value if is_kept else UNKNOWN
 
     def result(self, call: ir.Invoke) -> Rule:
         program, callees = self._inquiries.program, self._inquiries.callees
@@ -111,12 +119,23 @@ class View:
         body = program.body(callee) if callee is not None and program.is_target(callee) else None
         if body is None or len(body.parameters) != len(call.operands):
             return UNKNOWN
+        number = self._linear(call)
+        if number is not UNKNOWN:
+            return number
         given: list[Value] = [] if call.receiver is None else [receiver]
         for position in range(len(given), len(call.operands)):
             matters = _matters(body.parameters[position])
             given.append((yield call.operands[position]) if matters else UNKNOWN)
         arguments = tuple(given)
         return self._ask(call, (body, arguments), lambda m: self._returned(body, arguments, m))
+
+    def _linear(self, statement: Stmt) -> Value:
+        """It has no limit on depth, so only the method that was asked about needs it."""
+        variable = statement.result
+        if self._meter is not None or variable is None or variable.type not in ("I", "J"):
+            return UNKNOWN
+        linear = self._inquiries.linear
+        return self._ask(statement, variable, lambda meter: linear.value(variable, meter))
 
     def _ask(self, statement: Stmt, subject: Hashable, work: Callable[[Meter], Value]) -> Value:
         value, charge = self._inquiries.ask((subject, self._depth), work)

@@ -71,7 +71,9 @@ def _static(method: MethodRef, first: Value, rest: list[Value]) -> Value:
         return int((first is None) == (name == "isNull"))
     given = signature(method.descriptor).parameters[0]
     if method.owner == STRING_CLASS or name == "toString":
-        text = None if given == "[C" else strings.text_of(first, given)
+        # These two are not written as their type is: an array of chars, and a code point.
+        is_plain = given != "[C" and (method.owner, given) != (BOXES["C"], "I")
+        text = strings.text_of(first, given) if is_plain else None
         return UNKNOWN if text is None else text
     type_ = _PRIMITIVES.get(method.owner)
     number = _parse(first, type_) if isinstance(first, str) and type_ else first
