@@ -10,7 +10,7 @@ GUAVA = "com.google.guava:guava:33.5.0-jre"
 
 # Given as text, so that the process imports nothing of the benchmarks. It treats the garbage
 # collector as the `jarvet` command does.
-_LOWER_ALL = """
+LOWER_ALL = """
 import gc, sys
 from jarvet.scan.workspace import open_workspace
 
@@ -32,6 +32,6 @@ def comparisons() -> list[Comparison]:
         files = [name for name in archive.namelist() if not name.startswith("META-INF/")]
     classes = [name.removesuffix(".class") for name in files if name.endswith(".class")]
     javap = artifacts.jdk_home(25) / "bin" / "javap"
-    ours = Command("jarvet, each method to SSA", [sys.executable, "-c", _LOWER_ALL, jar])
+    ours = Command("jarvet, each method to SSA", [sys.executable, "-c", LOWER_ALL, jar])
     peer = Command("javap -c -p", [javap, "-c", "-p", "-cp", jar, *classes])
     return [Comparison("Lowering Guava", ours, peer, target=1)]

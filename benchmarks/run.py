@@ -9,13 +9,14 @@ import platform
 import sys
 from collections.abc import Callable
 
-from benchmarks import lowering, startup
+from benchmarks import callgraph, lowering, startup
 from benchmarks.artifacts import ArtifactError
-from benchmarks.timing import BenchmarkError, Comparison, Seconds, measure
+from benchmarks.timing import BenchmarkError, Comparison, measure
 from jarvet_frontend.lowering import lower
 
 BENCHMARKS: dict[str, Callable[[], list[Comparison]]] = {
     "lowering": lowering.comparisons,
+    "callgraph": callgraph.comparisons,
     "startup": startup.comparisons,
 }
 
@@ -46,14 +47,18 @@ def main() -> int:
 
 def _report(comparison: Comparison, runs: int) -> bool:
     ours, peer = measure(comparison, runs)
-    ratio = Seconds(ours.wall / peer.wall, ours.cpu / peer.cpu)
-    met = ratio.wall <= comparison.target
-    print(f"\n{f'{comparison.title}, median of {runs}':<44}{'wall':>9}{'CPU':>9}")
+    wall, cpu = ours.wall / peer.wall, ours.cpu / peer.cpu
+    met = wall <= comparison.target
+    print(f"\n{f'{comparison.title}, median of {runs}':<44}{'wall':>9}{'CPU':>9}{'peak':>10}")
     for command, taken in ((comparison.ours, ours), (comparison.peer, peer)):
-        print(f"  {command.label:<42}{taken.wall:>7.3f} s{taken.cpu:>7.3f} s")
+        print(f"  {command.label:<42}{taken.wall:>7.3f} s{taken.cpu:>7.3f} s{taken.peak:>7.0f} MB")
     verdict = f"ratio (target {comparison.target:g}: {'met' if met else 'MISSED'})"
-    print(f"  {verdict:<42}{ratio.wall:>7.2f} x{ratio.cpu:>7.2f} x", flush=True)
-    return met
+    print(f"  {verdict:<42}{wall:>7.2f} x{cpu:>7.2f} x", flush=True)
+    if comparison.megabytes is None:
+        return met
+    fits = ours.peak < comparison.megabytes
+    print(f"  memory (under {comparison.megabytes} MB: {'met' if fits else 'MISSED'})", flush=True)
+    return met and fits
 
 
 if __name__ == "__main__":

@@ -1,12 +1,16 @@
 """Time whole processes. A machine's speed drifts, so only ratios within one run mean much."""
 
-import resource
+import os
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
+
+# In bytes.
+_PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 class BenchmarkError(RuntimeError):
@@ -20,48 +24,59 @@ class Command(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """`target` is the highest ratio of our wall time to the peer's that is good enough."""
+    """`target` is the highest ratio of our wall time to the peer's that is good enough.
+
+    Our peak memory must stay under `megabytes`, if that is given.
+    """
 
     title: str
     ours: Command
     peer: Command
     target: float
     runs: int = 7
+    megabytes: int | None = None
 
 
-class Seconds(NamedTuple):
-    """`cpu` is user and system time, of all threads and of the children that were waited for."""
+class Cost(NamedTuple):
+    """`cpu` is user and system time, of all threads and of the children that were waited for.
+
+    `peak` is the most memory that was resident, in megabytes.
+    """
 
     wall: float
     cpu: float
+    peak: float
 
 
-def measure(comparison: Comparison, runs: int) -> tuple[Seconds, Seconds]:
-    """Our medians and the peer's, from alternating runs after one that fills the caches."""
+def measure(comparison: Comparison, runs: int) -> tuple[Cost, Cost]:
+    """Median times and highest peaks, from alternating runs after one that fills the caches."""
     rounds = [(_time(comparison.ours), _time(comparison.peer)) for _ in range(runs + 1)][1:]
-    return _median([ours for ours, _ in rounds]), _median([peer for _, peer in rounds])
+    return _summary([ours for ours, _ in rounds]), _summary([peer for _, peer in rounds])
 
 
-def _median(samples: list[Seconds]) -> Seconds:
-    return Seconds(
+def _summary(samples: list[Cost]) -> Cost:
+    return Cost(
         statistics.median(sample.wall for sample in samples),
         statistics.median(sample.cpu for sample in samples),
+        max(sample.peak for sample in samples),
     )
 
 
-def _time(command: Command) -> Seconds:
-    cpu, start = _children_cpu(), time.perf_counter()
+def _time(command: Command) -> Cost:
+    start = time.perf_counter()
     try:
-        done = subprocess.run(command.arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        child = subprocess.Popen(
+            command.arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        )
     except OSError as error:
         raise BenchmarkError(f"cannot run {command.label}: {error}") from error
-    taken = Seconds(time.perf_counter() - start, _children_cpu() - cpu)
-    if done.returncode not in command.exit_codes:
-        complaint = done.stderr.decode(errors="replace")
-        raise BenchmarkError(f"{command.label} exited with {done.returncode}\n{complaint}".rstrip())
-    return taken
-
-
-def _children_cpu() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+    with child:
+        assert child.stderr is not None
+        complaint = child.stderr.read().decode(errors="replace")
+        # Only this way of waiting gives the peak of one child, and not of all so far.
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = code = os.waitstatus_to_exitcode(status)
+    wall = time.perf_counter() - start
+    if code not in command.exit_codes:
+        raise BenchmarkError(f"{command.label} exited with {code}\n{complaint}".rstrip())
+    return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * _PEAK_UNIT / 1e6)

@@ -34,6 +34,8 @@ def test_one_value_stands_for_a_list_and_a_second_scan_agrees():
         (ROOT / "gone.jar", {}, jarvet.InputError),
         (SHOP, {"select": "unheard-of"}, jarvet.RuleError),
         (SHOP, {"callgraph": "psychic"}, ValueError),
+        (SHOP, {"callgraph": "pta", "context": "3-call"}, ValueError),
+        (SHOP, {"context": "1-call"}, ValueError),
         ([], {}, ValueError),
     ],
 )

@@ -1,4 +1,4 @@
-"""CHA and RTA on real jars."""
+"""Call graphs of real jars."""
 
 import pytest
 
@@ -13,15 +13,20 @@ def jar(name):
 
 
 @pytest.mark.parametrize("name", ["junit", "log4j", "okhttp", "commons-lang3"])
-def test_rta_is_within_cha(name):
+def test_pta_is_within_rta_which_is_within_cha(name):
     with open_workspace([jar(name)]) as workspace:
-        assert_within(build(workspace, "rta"), build(workspace, "cha"))
+        rta = build(workspace, "rta")
+        assert_within(rta, build(workspace, "cha"))
+        assert_within(build(workspace, "insensitive"), rta)
         assert workspace.skipped() == []
 
 
-def test_the_shell_of_h2_reaches_the_parser_and_rta_prunes():
+def test_the_shell_of_h2_reaches_the_parser_and_each_algorithm_prunes():
     with open_workspace([jar("h2")]) as workspace:
-        rta, cha = (build(workspace, each, "Shell.main") for each in ("rta", "cha"))
+        pta, rta, cha = (
+            build(workspace, each, "Shell.main") for each in ("insensitive", "rta", "cha")
+        )
+        assert_within(pta, rta)
         assert_within(rta, cha)
-    assert "org.h2.command.Parser.parseSelect(int)" in reached(rta)
-    assert reached(rta) < reached(cha)
+    assert "org.h2.command.Parser.parseSelect(int)" in reached(pta)
+    assert reached(pta) < reached(rta) < reached(cha)

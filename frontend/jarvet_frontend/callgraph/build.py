@@ -11,7 +11,7 @@ from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.program.library import Library
 from jarvet_frontend.program.program import Program
 
-BUDGET: Final = 60_000_000
+BUDGET: Final = 40_000_000
 
 
 def build_graph(

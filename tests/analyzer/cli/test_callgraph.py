@@ -2,11 +2,16 @@ import json
 from pathlib import Path
 
 import networkx
+import pytest
 
+from fixtures.recipes import JARS
+from jarvet.scan.api import CONTEXTS
+from jarvet_frontend.callgraph import build
 from tests.analyzer.cli.support import SEMANTICS, SHOP, caller
 from tests.analyzer.report.samples import ODD
 from tests.frontend.inputs.archives import jar, write
 
+CALLS = JARS / "calls-java25.jar"
 INVOICE = "com.example.shop.files.Documents.invoice(java.lang.String)"
 READ = "java.nio.file.Files.readAllBytes(java.nio.file.Path)"
 
@@ -73,3 +78,38 @@ def test_odd_names_are_escaped(jarvet):
     (line,) = jarvet("callgraph", "Odd.class").out.splitlines()
     assert line.isprintable()
     assert "\\x1b[2J" in graph(jarvet, "Odd.class")["edges"][0]["caller"]
+
+
+def test_contexts_sharpen_the_points_to_graph(jarvet):
+    options = (CALLS, "--entry", "Contexts.main", "--algorithm", "pta")
+    plain, sharp = graph(jarvet, *options), graph(jarvet, *options, "--context", "2-object")
+    assert (plain["algorithm"], plain["context"]) == ("pta", "insensitive")
+    assert sharp["context"] == "2-object"
+    assert len(sharp["edges"]) == len(plain["edges"]) - 2
+
+
+@pytest.mark.parametrize(
+    ("command", "flag"), [("callgraph", "--algorithm"), ("scan", "--callgraph")]
+)
+def test_a_context_needs_pta(jarvet, command, flag):
+    code, out, err = jarvet(command, SHOP, flag, "rta", "--context", "1-call")
+    assert (code, out) == (2, "")
+    assert f"--context needs {flag} pta" in err
+
+
+def test_an_exhausted_budget_is_reported_by_both_commands(jarvet, monkeypatch):
+    monkeypatch.setattr(build, "BUDGET", 50)
+    code, out, err = jarvet("callgraph", SHOP, "--algorithm", "pta", "--format", "json", "-q")
+    assert (code, json.loads(out)["algorithm"]) == (0, "rta")
+    assert "stopped after 50 steps" in err
+    code, out, err = jarvet("scan", SHOP, "--callgraph", "pta", "--strict", "--format", "json")
+    assert code == 3
+    assert "skipped query the points-to call graph" in err
+    assert json.loads(out)["findings"]
+
+
+@pytest.mark.parametrize("context", CONTEXTS)
+def test_the_points_to_graph_loses_no_finding(jarvet, context):
+    found = jarvet("scan", SHOP, "--callgraph", "pta", "--context", context)
+    assert found.code == 1
+    assert found.out == jarvet("scan", SHOP).out

@@ -46,11 +46,12 @@ class Builder(Reachability):
             if any(map(is_tracked, entry.signature.parameters)):
                 self._let_outside_make_objects()
         self._make_from_outside(self.classes_made_from_outside())
-        while calls.unvisited:
+        while calls.unvisited or not self._solver.is_solved:
+            # New code comes first, so that its objects travel with those already on their way.
             while calls.unvisited:
                 self._visit(calls.unvisited.popleft())
-            self._solver.solve()
-            if not calls.unvisited:
+            self._solver.sweep()
+            if not calls.unvisited and self._solver.is_solved:
                 # A private method has an edge to it even where no receiver arrives.
                 for method in list(self.graph.reachable):
                     if method not in calls.framed:

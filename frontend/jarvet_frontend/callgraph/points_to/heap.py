@@ -55,6 +55,8 @@ class Heap:
         # All that a library can pass to a function: also what its modelled containers hold.
         self.seen = solver.node()
         solver.edge(self.outside, self.seen)
+        self._shared_contents = solver.node()
+        self._share(self._shared_contents)
 
     def node(self, type_: str) -> int:
         if not is_tracked(type_):
@@ -78,8 +80,7 @@ class Heap:
         bit = 1 << number
         self.classes.append(name)
         self.identities.append(identity)
-        # Sets get dearer as they get wider.
-        self.solver.spend(number >> 4)
+        self.solver.node_cost = 1 + number // 512
         if not name:
             self.filters.admit_from_library(bit)
             return bit
@@ -137,12 +138,11 @@ class Heap:
             return self._plain_contents() if field is ELEMENT else NOWHERE
         if name.startswith("["):
             return self.node(name[1:]) if field is ELEMENT else NOWHERE
-        slot = self.solver.node()
         # A container that the program wrote gives and takes through the methods it overrides.
         if number == _FOREIGN or self._of_program >> number & 1:
-            self._share(slot)
-        else:
-            self.solver.edge(slot, self.seen)
+            return self._shared_contents
+        slot = self.solver.node()
+        self.solver.edge(slot, self.seen)
         return slot
 
     def _plain_contents(self) -> int:
