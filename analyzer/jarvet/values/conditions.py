@@ -10,7 +10,8 @@ from typing import Final, TypeAlias
 from jarvet.values.demand import demand
 from jarvet.values.propagation import Propagation
 from jarvet.values.shape import original, written_int
-from jarvet_frontend.classfile.descriptors import BOXES, NULL
+from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import BOXES, NULL, OBJECT
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Stmt, Var
 
@@ -64,6 +65,10 @@ _Question: TypeAlias = tuple[Block, Block] | tuple[Var, bool]
 _Rule: TypeAlias = Generator[_Question, Facts, Facts]
 
 _OPPOSITES: Final = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
+_NULL_TESTS: Final = {
+    MethodRef("java/util/Objects", name, f"({OBJECT})Z"): name == "isNull"
+    for name in ("isNull", "nonNull")
+}
 # Flags that are built from flags would otherwise take quadratic time.
 _MOST_PER_FLAG: Final = 64
 
@@ -123,6 +128,8 @@ class Conditions:
             tested = original(made.operands[0])
             facts += (IsInstance(tested, made.type, truth),)
             return (*facts, IsNull(tested, False)) if truth else facts
+        if isinstance(made, ir.Invoke) and made.method in _NULL_TESTS:
+            return (*facts, IsNull(original(made.operands[0]), truth == _NULL_TESTS[made.method]))
         if isinstance(made, ir.Phi):
             facts += yield from self._merged(made, truth)
         elif made is not None:
@@ -185,13 +192,19 @@ def _edge(source: Block, target: Block) -> _Rule:
 
 
 def _is_boolean(variable: Var) -> bool:
-    """Without debug information, a boolean that the method computes is typed as an int."""
-    made = variable.definition
-    if variable.type == "Z" or not isinstance(made, (ir.Phi, ir.Binary)):
-        return variable.type == "Z"
-    if isinstance(made, ir.Binary) and made.operator not in ("and", "or", "xor"):
-        return False
-    return all(each.type == "Z" or written_int(each) in (0, 1) for each in made.operands)
+    """A boolean that the method computes may be typed as an int, as it is for the JVM."""
+    waiting = [variable]
+    for each in waiting:
+        made = each.definition
+        if each.type == "Z" or written_int(each) in (0, 1):
+            continue
+        is_logical = isinstance(made, ir.Binary) and made.operator in ("and", "or", "xor")
+        if made is None or not (is_logical or isinstance(made, (ir.Phi, ir.Copy))):
+            return False
+        if len(waiting) > _MOST_PER_FLAG:
+            return False
+        waiting += [operand for operand in made.operands if operand not in waiting]
+    return True
 
 
 def _implied(made: Stmt, truth: bool) -> list[tuple[Var, bool]]:
