@@ -61,6 +61,15 @@ class Exposure:
             self._callers[method] = calls or None
         return self._callers[method]
 
+    def nearby_calls(self, method: Method) -> list[Call]:
+        """Those in the first method of its own class that has any."""
+        owner = method.owner
+        if owner.lambda_host is not None or not self._is_internal(method):
+            return []
+        hosts = self._uses_in(owner.name).hosts.get((method.name, method.descriptor))
+        body = self._program.body(hosts[0]) if hosts else None
+        return [] if body is None else self._calls_in([body], method) or []
+
     def _is_internal(self, method: Method) -> bool:
         owner = method.owner
         if method.has(access.PUBLIC | access.PROTECTED) or not self._program.is_target(method):
@@ -91,6 +100,9 @@ class Exposure:
                 if lowered is None:
                     return None
                 bodies.append(lowered)
+        return self._calls_in(bodies, method)
+
+    def _calls_in(self, bodies: list[Body], method: Method) -> list[Call] | None:
         calls = [
             statement
             for body in bodies
@@ -104,7 +116,7 @@ class Exposure:
         if ref.name != method.name or ref.descriptor != method.descriptor:
             return False
         owner, hierarchy = method.owner.name, self._program.hierarchy
-        if ref.name == "<init>":
+        if ref.name == "<init>" or method.has(access.PRIVATE):
             return ref.owner == owner
         return hierarchy.is_subtype(ref.owner, owner) or hierarchy.is_subtype(owner, ref.owner)
 
@@ -136,11 +148,22 @@ class Exposure:
         key = (member.name, member.descriptor)
         hosts: list[Method] = []
         for name in self._mentioners_in(package_of(owner.name)).get(mention, []):
+            if name != owner.name and not self._may_name(name, member):
+                continue
             uses = self._uses_in(name)
             if not uses.is_whole or key in uses.handles:
                 return None
             hosts += uses.hosts.get(key, [])
         return hosts
+
+    def _may_name(self, user: str, member: Method | Field) -> bool:
+        """Going by its constant pool, which costs far less to read than its code."""
+        index = self._program.index
+        if member.has(access.PRIVATE) and member.owner.name not in index.targets[user].classes:
+            return False
+        return isinstance(member, Field) or any(
+            self._may_run(ref, member) for ref in index.methods_used_by(user)
+        )
 
     @cached_property
     def _packages(self) -> dict[str, list[str]]:

@@ -51,7 +51,7 @@ class Fields:
             return UNKNOWN, []
         is_target = (field.owner.lambda_host or field).owner.name in self._program.index.targets
         if field.has(access.ENUM):
-            is_ready = not is_target or self._writes(field)
+            is_ready = not is_target or self._is_written_first(field)
             return (EnumConstant(field.owner.name, field.name) if is_ready else UNKNOWN), []
         if not is_target:
             return STATICS.get(field.ref, UNKNOWN), []
@@ -90,7 +90,7 @@ class Fields:
         return writes
 
     def is_kept(self, ref: FieldRef) -> bool:
-        """Whether the variables of `content` are all that is ever written to the field."""
+        """Whether the variables of `content` are all that a read of the field can give."""
         if ref not in self._kept:
             field = self._program.members.field(ref)
             assert field is not None
@@ -102,7 +102,12 @@ class Fields:
             return False
         writers = self._exposure.writers(field)
         initialisers = {write.body.method for write in self._writes(field)}
-        return writers is not None and initialisers.issuperset(writers)
+        is_only = writers is not None and initialisers.issuperset(writers)
+        return is_only and self._is_written_first(field)
+
+    def _is_written_first(self, field: Field) -> bool:
+        writes = self._writes(field)
+        return bool(writes) and all(self._initialisers.precedes_reads(field, w) for w in writes)
 
     def _delegates(self, constructor: Method) -> bool:
         """Whether it leaves the fields to another constructor, with `this(...)`."""

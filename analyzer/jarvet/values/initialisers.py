@@ -25,10 +25,11 @@ class Initialisers:
         self._graph = graph
         self._program = graph.program
         self._writes: dict[Method, Writes] = {}
+        self._reads: dict[Body, tuple[dict[Field, int], int]] = {}
         self._components: dict[JavaClass, bool] = {}
 
     def writes(self, initialiser: Method) -> Writes:
-        """For each field that it writes once, on every path and before any read: that write."""
+        """For each field that it writes once, and on every path: that write."""
         if initialiser not in self._writes:
             body = self._program.body(initialiser)
             self._writes[initialiser] = {} if body is None else self._find_writes(body)
@@ -43,7 +44,7 @@ class Initialisers:
                 if field is not None and field.owner is body.method.owner:
                     puts.setdefault(field, []).append(statement)
         unavoidable = _unavoidable_blocks(body)
-        sure = {
+        return {
             field: only[0]
             for field, only in puts.items()
             if len(only) == 1
@@ -51,10 +52,14 @@ class Initialisers:
             and isinstance(only[0], ir.PutStatic) == is_static
             and (is_static or only[0].operands[0] is body.parameters[0])
         }
-        if not sure:
-            return {}
-        reads, end = self._static_reads(body) if is_static else self._instance_reads(body)
-        return {field: put for field, put in sure.items() if put.index < reads.get(field, end)}
+
+    def precedes_reads(self, field: Field, write: Stmt) -> bool:
+        body = write.body
+        if body not in self._reads:
+            find = self._static_reads if body.method.is_static else self._instance_reads
+            self._reads[body] = find(body)
+        reads, end = self._reads[body]
+        return write.index < reads.get(field, end)
 
     def _instance_reads(self, body: Body) -> tuple[dict[Field, int], int]:
         """The index at which each field is first read, and that from which any may be."""

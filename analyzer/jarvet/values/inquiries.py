@@ -17,6 +17,7 @@ from jarvet.values.operations import Rule
 from jarvet.values.propagation import Propagation
 from jarvet.values.shape import original, returns_of
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
+from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
@@ -84,7 +85,12 @@ class View:
         method = parameter.body.method
         if parameter.position == 0 and not method.is_static:
             return NOT_NULL
-        calls = self._inquiries.exposure.callers(method) if self._depth else None
+        exposure = self._inquiries.exposure
+        # One caller is often enough to show that the search for all is not worth its cost.
+        near = exposure.nearby_calls(method) if self._depth else []
+        if not self._depth or any(self._is_open(call.actuals[parameter.position]) for call in near):
+            return UNKNOWN
+        calls = exposure.callers(method)
         if calls is None:
             return UNKNOWN
         number = self._linear(parameter)
@@ -92,6 +98,17 @@ class View:
             return number
         given = [call.actuals[parameter.position] for call in calls]
         return self._ask(parameter, parameter, lambda meter: self._common(given, meter))
+
+    def _is_open(self, variable: Var) -> bool:
+        """Whether it plainly comes from where nothing is known."""
+        made = original(variable).definition
+        if isinstance(made, ir.Parameter):
+            method = made.body.method
+            is_this = made.position == 0 and not method.is_static
+            return not is_this and method.has(access.PUBLIC | access.PROTECTED)
+        if isinstance(made, ir.FieldAccess):
+            return self._inquiries.fields.content(made) == (UNKNOWN, [])
+        return False
 
     def field(self, read: ir.FieldAccess) -> Value:
         value, sources = self._inquiries.fields.content(read)
