@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Final
 
-from jarvet.aliases.answer import answer_at
+from jarvet.checks.aliases import answer_at
 from jarvet.engine import Engine
 from jarvet.scan.workspace import open_workspace
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph

@@ -8,6 +8,7 @@ from jarvet_frontend.program.library import ReflectiveAction
 
 FORMAT: Final = 1
 
+Origin = Literal["remote", "local"]
 Level = Literal["note", "warning", "error"]
 Text = Annotated[str, Meta(min_length=1)]
 Texts = Annotated[list[Text], Meta(min_length=1)]
@@ -19,13 +20,18 @@ class Entry(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
 
 
 class Rule(Entry, frozen=True, kw_only=True):
-    """A kind of finding. `severity` is a score from 0.1 to 10, for security rules only."""
+    """A kind of finding. `severity` is a score from 0.1 to 10, for security rules only.
+
+    A `variant_of` another rule has that rule's sinks, sanitizers and guards. Only data from a
+    source that names it, or that passed a guard which `leaves` it, counts for a variant.
+    """
 
     id: Annotated[str, Meta(pattern="^[a-z][a-z0-9]*(-[a-z0-9]+)*$")]
     family: Literal["taint"] = "taint"
     level: Level
     cwe: Annotated[int, Meta(gt=0)]
     severity: Annotated[float, Meta(gt=0, le=10)] | None = None
+    variant_of: Text | None = None
     title: Text
     message: Text
     why: Text
@@ -41,25 +47,72 @@ class MethodEntry(Entry, frozen=True, kw_only=True):
     methods: Texts
 
 
-class Source(MethodEntry, frozen=True, kw_only=True):
+class Conditional(MethodEntry, frozen=True, kw_only=True):
+    """It applies only `when` each named operand is a constant that its regular expression matches.
+
+    The whole constant must match, written as Java prints it: `true`, `42`, or an enum's name.
+    """
+
+    when: dict[Text, str] = {}
+
+
+class Source(Conditional, frozen=True, kw_only=True):
+    """With `rules`, the data counts for those alone."""
+
     value: Text = "return"
     what: Text
+    origin: Origin = "remote"
+    rules: list[Text] = []
 
 
-class Sink(MethodEntry, frozen=True, kw_only=True):
+class Sink(Conditional, frozen=True, kw_only=True):
+    """It counts only if its operand `subject` has the mark `on`, and not the mark `unless`."""
+
     rule: Text
     value: Names
     effect: Text
     on: str = ""
+    unless: str = ""
+    subject: Text = "this"
 
 
-class Mark(MethodEntry, frozen=True, kw_only=True):
+class Mark(Conditional, frozen=True, kw_only=True):
+    """A property of an object, which then spreads as untrusted data does."""
+
     name: Text
     value: Text = "return"
 
 
-class Sanitizer(MethodEntry, frozen=True, kw_only=True):
+class Sanitizer(Conditional, frozen=True, kw_only=True):
     rules: Texts
+
+
+class Decoder(MethodEntry, frozen=True, kw_only=True):
+    """What it passes on is no longer sanitized."""
+
+
+class Prefix(Entry, frozen=True, kw_only=True):
+    """Data is safe for the `rules` behind constant text that starts with a match of `pattern`."""
+
+    pattern: Text
+    rules: Texts
+
+
+class Guard(MethodEntry, frozen=True, kw_only=True):
+    """Where the call has returned `outcome`, `value` is safe for the `rules`, or for all.
+
+    `requires` is what `other` must be: a constant, a collection of constants, a regular expression
+    that matches only harmless text, or a folder that `value`, a normalised path, starts with.
+    A folder given as text must end in a separator, or else the guard `leaves` that rule open.
+    """
+
+    value: Text = "this"
+    outcome: bool = True
+    requires: Literal["nothing", "constant", "constants", "pattern", "folder"] = "nothing"
+    other: Text = "arg0"
+    when: dict[Text, str] = {}
+    rules: list[Text] = []
+    leaves: Text | None = None
 
 
 class Step(MethodEntry, frozen=True, kw_only=True, rename={"from_": "from"}):
@@ -67,6 +120,12 @@ class Step(MethodEntry, frozen=True, kw_only=True, rename={"from_": "from"}):
     to: Names
     same: bool = False
     if_null: Text | None = None
+
+
+class Wrapper(MethodEntry, frozen=True, kw_only=True):
+    """What is written to the result is written to `value` too."""
+
+    value: Text = "arg0"
 
 
 class Fluent(MethodEntry, frozen=True, kw_only=True):
@@ -124,7 +183,11 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     sink: list[Sink] = []
     mark: list[Mark] = []
     sanitizer: list[Sanitizer] = []
+    decoder: list[Decoder] = []
+    prefix: list[Prefix] = []
+    guard: list[Guard] = []
     step: list[Step] = []
+    wrapper: list[Wrapper] = []
     fluent: list[Fluent] = []
     keyed: list[Keyed] = []
     inert: list[Inert] = []

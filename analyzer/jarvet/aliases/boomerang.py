@@ -14,33 +14,35 @@ from collections.abc import Iterator
 from typing import Final
 
 from jarvet.aliases.links import Kind, Link, Links, Passage, Root, Statics, Temporary, body_of
+from jarvet.aliases.merging import Merging, flattened, merge
 from jarvet.aliases.overwrites import END, Moment, Overwrites
 from jarvet.aliases.reach import Reach
 from jarvet.aliases.scope import Scopes
 from jarvet.aliases.search import (
+    ANY_TIME,
     BEYOND,
     LATEST,
     Direction,
     Exit,
     Found,
+    Merged,
+    Move,
     Node,
     Seek,
     Site,
     Top,
     When,
+    is_field,
 )
-from jarvet.aliases.slots import may_be_same
-from jarvet.solvers import spds
+from jarvet.aliases.slots import Slots, may_be_same
 from jarvet.solvers.spds import Way
 from jarvet.values.facts import Values
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import FieldRef
-from jarvet_frontend.classfile.descriptors import NULL, STRING
+from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir.body import Body, Stmt, Var
-from jarvet_frontend.ir.statements import FieldAccess, New, NewArray, Parameter, Return
-
-Move = spds.Move[Node, Top, Site]
+from jarvet_frontend.ir.statements import Cast, New, NewArray, Parameter, Return
 
 # A holder is followed this many large callees deep, at calls with no more targets than this.
 _MAX_DEPTH: Final = 2
@@ -54,6 +56,7 @@ class Boomerang:
         self,
         graph: OnDemandGraph,
         scopes: Scopes,
+        slots: Slots,
         values: Values,
         links: Links,
         reach: Reach,
@@ -62,23 +65,31 @@ class Boomerang:
     ) -> None:
         self._graph = graph
         self._scopes = scopes
+        self._slots = slots
         self._values = values
         self._links = links
         self._reach = reach
         self._overwrites = overwrites
         self._is_local = is_local
         self._moves: dict[tuple[Node, Top], list[Move]] = {}
-        self._merged: dict[Top, list[Move]] = {}
+        self._merging = Merging(graph, links)
         self._writers: dict[tuple[Body, FieldRef], list[Stmt]] = {}
 
     def moves(self, node: Node, top: Top) -> list[Move]:
         found = self._moves.get((node, top))
         if found is None:
-            found = list(self._find_moves(node, top)) if isinstance(node, Seek) else []
-            if any(move.way is Way.JUMP for move in found):
-                found = [
-                    move for move in found if move.way is Way.JUMP or isinstance(move.target, Found)
-                ]
+            if isinstance(node, Merged):
+                found = self._merging.spread(node, top)
+            elif not isinstance(node, Seek):
+                found = []
+            elif node.when == ANY_TIME and is_field(top):
+                found = [merge(top)]
+            elif node.when == ANY_TIME:
+                found = list(map(flattened, self._find_moves(node, top)))
+            else:
+                found = list(self._find_moves(node, top))
+                if is_field(top) and merge(top) in found:
+                    found = [merge(top)]
             found = self._moves[node, top] = list(dict.fromkeys(found))
         return found
 
@@ -88,7 +99,7 @@ class Boomerang:
             return
         uses = [each for each in self._links.statements(root) if self._is_in_time(root, each, when)]
         current, is_settled = uses, False
-        if top.is_wanted and when.sure and _is_field(top) and not isinstance(root, Temporary):
+        if top.is_wanted and when.sure and is_field(top) and not isinstance(root, Temporary):
             assert top.slot is not None
             window = self._overwrites.window(root, top.slot, when.limit)
             current = [use for use in uses if use in window.uses]
@@ -113,9 +124,10 @@ class Boomerang:
     def _can_have(self, root: Root, top: Top) -> bool:
         if top.slot is None or not isinstance(root, Var):
             return True
-        if not top.slot.owner:
-            return root.type not in (NULL, STRING)
-        return self._graph.program.hierarchy.may_overlap(root.type, top.slot.owner)
+        names = self._scopes[body_of(root)].names(root)
+        # A value that is only ever cast is of no use to a path on which the cast fails.
+        used = [each for each in names if any(not isinstance(use, Cast) for use in each.uses)]
+        return any(self._slots.can_have(each.type, top.slot) for each in used or names)
 
     def _is_in_time(self, root: Root, use: Stmt, when: When) -> bool:
         return isinstance(root, Temporary) or self._overwrites.precedes(use, when.limit)
@@ -184,7 +196,7 @@ class Boomerang:
             was_seen or self._overwrites.precedes(since, moment)
         ):
             return isinstance(root, Temporary)
-        if not _is_field(top) or since not in self._links.statements(root):
+        if not is_field(top) or since not in self._links.statements(root):
             return True
         now = self._overwrites.window(root, top.slot, moment)
         if not was_seen:
@@ -243,8 +255,8 @@ class Boomerang:
                 if self._is_local:
                     yield Move(BEYOND, (top,))
                     continue
-                if _is_field(top):
-                    yield from self._merge(top)
+                if is_field(top):
+                    yield merge(top)
                     return
             inside = When(sure=True, depth=min(when.depth + 1, _MAX_DEPTH))
             yield Move(Seek(formal, onward, inside), (top,), Way.CALL, Site(passage, when))
@@ -307,8 +319,8 @@ class Boomerang:
             each.kind is Kind.STORE and each.holder is definition.result for each in links
         )
         if top.slot is not None and not is_modelled and not isinstance(definition, (New, NewArray)):
-            if _is_field(top) and not self._is_local:
-                yield from self._merge(top)
+            if is_field(top) and not self._is_local:
+                yield merge(top)
             elif top.is_wanted and top.direction is Direction.BACKWARD:
                 yield Move(Found(definition), ())
 
@@ -316,8 +328,8 @@ class Boomerang:
         root, direction, when = node
         body = body_of(root)
         is_deep = when.depth >= _MAX_DEPTH and not self._is_local
-        if is_deep and _is_field(top) and self._reach.fields_written(body) is None:
-            yield from self._merge(top)
+        if is_deep and is_field(top) and self._reach.fields_written(body) is None:
+            yield merge(top)
             return
         limit = when.limit
         if limit.statement is not None:
@@ -336,6 +348,10 @@ class Boomerang:
 
     def resume(self, exit_: Node, site: Site | None, top: Top) -> Iterator[Move]:
         assert isinstance(exit_, Exit)
+        moves = self._resumed(exit_, site, top)
+        return map(flattened, moves) if exit_.when == ANY_TIME else moves
+
+    def _resumed(self, exit_: Exit, site: Site | None, top: Top) -> Iterator[Move]:
         if site is not None:
             yield from self._returned(exit_, site.passage, site.when, top)
             return
@@ -347,8 +363,8 @@ class Boomerang:
         is_shared = (
             isinstance(exit_.root, Statics) or not callers or not self._reach.has_few_callers(body)
         )
-        if _is_field(top) and is_shared:
-            yield from self._merge(top)
+        if is_field(top) and is_shared:
+            yield merge(top)
         elif not callers and isinstance(exit_.root, Var) and exit_.position is not None:
             assert exit_.root.definition is not None
             yield from self._origin(exit_.root.definition, top)
@@ -372,37 +388,3 @@ class Boomerang:
                 yield Move(Seek(root, exit_.direction, when), (top,))
             elif isinstance(exit_.root, Var) and exit_.root.definition is not None:
                 yield from self._origin(exit_.root.definition, top)
-
-    def _merge(self, top: Top) -> list[Move]:
-        found = self._merged.get(top)
-        if found is None:
-            assert top.slot is not None
-            kind = Kind.STORE if top.is_wanted else Kind.LOAD
-            found = self._merged[top] = [
-                Move(Seek(link.value, top.direction, When()), (), Way.JUMP)
-                for statement in self._accesses(top.slot)
-                for link in self._links.shape(statement).links
-                if link.kind is kind and link.slot == top.slot
-            ]
-            declared = self._graph.program.members.field(top.slot)
-            if top.is_wanted and (declared is None or declared.annotations):
-                # Missing code, or a framework, may write it too.
-                reads = [each for each in self._accesses(top.slot) if each.result is not None]
-                found += [Move(Found(read), (), Way.JUMP) for read in reads[:1]]
-        return found
-
-    def _accesses(self, field: FieldRef) -> list[FieldAccess]:
-        """Those in the targets and, for a library's field, in its own class."""
-        mentions = self._graph.mentions
-        is_own = field.owner in self._graph.program.index.targets
-        return mentions.accesses(field) + [
-            statement
-            for body in ([] if is_own else mentions.bodies_of(field.owner))
-            for statement in body.statements
-            if isinstance(statement, FieldAccess) and statement.field.name == field.name
-        ]
-
-
-def _is_field(top: Top) -> bool:
-    """As opposed to the bottom, or a place in a container."""
-    return top.slot is not None and bool(top.slot.owner)

@@ -23,6 +23,7 @@ from jarvet_frontend.program.library import Path
 
 ORIGINS_BUDGET: Final = 200_000
 NAMES_BUDGET: Final = 5_000
+_FIRST_TRY: Final = 4_000
 _MAX_PATHS_PER_NAME: Final = 32
 
 _Solver = Synchronized[Node, Top, Site]
@@ -31,8 +32,9 @@ _Solver = Synchronized[Node, Top, Site]
 class Origins(NamedTuple):
     """The statements that make the object, or where it comes in from code that is not there.
 
-    Unless the query `finished`, there may be more. If it `merged` some field, it took that to
-    hold whatever is stored in it anywhere.
+    Unless the query `finished`, they are those found so far and, for a class of the targets, all
+    that make an instance of it. If it `merged` some field, it took that to hold whatever
+    is stored in it anywhere.
     """
 
     statements: list[Stmt]
@@ -56,25 +58,48 @@ class Aliases:
     def __init__(self, graph: OnDemandGraph, scopes: Scopes, slots: Slots, values: Values) -> None:
         self._hierarchy = graph.program.hierarchy
         self.unfinished_names = 0
+        self._graph = graph
         self._scopes = scopes
         self._links = links = Links(graph, scopes, slots, values)
         reach = Reach(graph)
-        shared = (graph, scopes, values, links, reach, Overwrites(links, scopes, reach))
+        shared = (graph, scopes, slots, values, links, reach, Overwrites(links, scopes, reach))
         self._whole = Boomerang(*shared, is_local=False)
         self._local = Boomerang(*shared, is_local=True)
         self._coarse = LocalAliases(graph, scopes)
         self._names: dict[tuple[Name, Moment, int], Names] = {}
 
     def origins(self, name: Name, moment: Moment, budget: int = ORIGINS_BUDGET) -> Origins:
-        solver = _Solver(self._whole, budget)
-        finished = solver.solve(self._seeds(name, moment, Direction.BACKWARD))
-        statements = [
+        solver = _Solver(self._whole, self._seeds(name, moment, Direction.BACKWARD))
+        limit = min(budget, _FIRST_TRY)
+        while not solver.solve(limit):
+            found = self._found(solver, name)
+            possible = self._allocations_of(name.type)
+            # The type alone can settle it: there is no choice, or nothing is left to find.
+            is_settled = possible is not None and (
+                len(possible) == 1 or set(possible) <= set(found)
+            )
+            if is_settled or limit == budget:
+                coarse = list(dict.fromkeys(found + (possible or [])))
+                return Origins(coarse, is_settled, solver.has_jumped, solver.steps)
+            limit = min(budget, 2 * limit)
+        return Origins(self._found(solver, name), True, solver.has_jumped, solver.steps)
+
+    def _found(self, solver: _Solver, name: Name) -> list[Stmt]:
+        return [
             node.statement
             for node in solver.fields.locations()
             if isinstance(node, Found) and BOTTOM in solver.fields.tops(node)
             if self._may_have_type(node.statement, name.type)
         ]
-        return Origins(statements, finished, solver.has_jumped, solver.steps)
+
+    def _allocations_of(self, type_: str) -> list[Stmt] | None:
+        """All in the targets, if the type is theirs. A library's type can come from anywhere."""
+        name = class_of_type(type_)
+        if name not in self._graph.program.index.targets:
+            return None
+        by_class = [self._graph.creations(made) for made in self._graph.receivers(name)]
+        # A class that nothing instantiates may be made by reflection.
+        return [each for made in by_class for each in made] if by_class and all(by_class) else None
 
     def _may_have_type(self, origin: Stmt, type_: str) -> bool:
         if isinstance(origin, New):
@@ -85,8 +110,8 @@ class Aliases:
         """All ways to the object in its method, given that the parameters are different objects."""
         key = (name, moment, budget)
         if key not in self._names:
-            solver = _Solver(self._local, budget)
-            finished = solver.solve(self._seeds(name, moment, Direction.BOTH))
+            solver = _Solver(self._local, self._seeds(name, moment, Direction.BOTH))
+            finished = solver.solve(budget)
             assert moment.statement is not None
             found = (
                 self._read_names(solver, moment)

@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 
 from jarvet.aliases.links import Passage, Root
 from jarvet.aliases.overwrites import END, Moment
+from jarvet.solvers import spds
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir.body import Stmt
 
@@ -34,6 +35,10 @@ class When(NamedTuple):
     sure: bool = False
     since: Stmt | None = None
     depth: int = 0
+
+
+# Once a field has been merged, order and other fields are not worth telling apart.
+ANY_TIME: Final = When(depth=-1)
 
 
 class Seek(NamedTuple):
@@ -80,10 +85,22 @@ class Top(NamedTuple):
 BOTTOM: Final = Top(None)
 
 
+class Merged(NamedTuple):
+    """All the stores to a field, if it is wanted, or else all its loads."""
+
+    field: Top
+
+
 class Beyond:
     """Where a local search would have left its surroundings."""
 
 
 BEYOND: Final = Beyond()
 
-Node = Seek | Exit | Found | Beyond
+Node = Seek | Exit | Found | Merged | Beyond
+Move = spds.Move[Node, Top, Site]
+
+
+def is_field(top: Top) -> bool:
+    """As opposed to the bottom, or a place in a container."""
+    return top.slot is not None and bool(top.slot.owner)

@@ -3,11 +3,12 @@
 from jarvet.values.facts import Values
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, STRING, class_of_type
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call, FieldAccess
 from jarvet_frontend.program.library import ELEMENT, VALUE, Access
 from jarvet_rules.matching import MethodTable
-from jarvet_rules.patterns import value_pattern
+from jarvet_rules.patterns import class_names, listed, value_pattern
 from jarvet_rules.schema import RuleFile
 
 
@@ -31,6 +32,26 @@ class Slots:
         self._members = graph.program.members
         self._keyed = MethodTable(rules.keyed, graph.program.hierarchy)
         self._values = values
+        self._program = graph.program
+        self._containers = _container_classes(rules)
+        self._can_have: dict[tuple[str, FieldRef], bool] = {}
+
+    def can_have(self, type_: str, slot: FieldRef) -> bool:
+        """Whether an object of the type can have the slot."""
+        known = self._can_have.get((type_, slot))
+        if known is None:
+            known = self._can_have[type_, slot] = self._decide(type_, slot)
+        return known
+
+    def _decide(self, type_: str, slot: FieldRef) -> bool:
+        hierarchy, name = self._program.hierarchy, class_of_type(type_)
+        if slot.owner:
+            return hierarchy.may_overlap(type_, slot.owner)
+        if type_.startswith("["):
+            return unkeyed(slot) == ELEMENT
+        if self._program.index.header(name) is None or not hierarchy.is_complete(name):
+            return type_ not in (NULL, STRING)
+        return not self._containers.isdisjoint(hierarchy.supertypes(name))
 
     def accessed(self, statement: Stmt) -> FieldRef:
         """The slot that a field or array statement reads or writes."""
@@ -54,3 +75,13 @@ class Slots:
         if isinstance(constant, int):
             return FieldRef("", f"{slot.name}[{constant}]", slot.descriptor)
         return slot
+
+
+def _container_classes(rules: RuleFile) -> set[str]:
+    """The classes of which some model says that they have elements, keys or values."""
+    return {
+        name
+        for step in rules.step
+        if any(value.startswith("this.") for value in listed(step.from_) + listed(step.to))
+        for name in class_names(step.type)
+    } - {OBJECT_CLASS}

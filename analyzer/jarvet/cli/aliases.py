@@ -42,8 +42,8 @@ def command(
 
     A TARGET is a jar, war, ear or zip, a class file, or a folder of any of these.
     """
-    from jarvet.aliases.answer import answer_at
     from jarvet.aliases.queries import ORIGINS_BUDGET
+    from jarvet.checks.aliases import answer_at
     from jarvet.engine import Engine
     from jarvet.report import aliases as report
     from jarvet.scan.workspace import open_workspace

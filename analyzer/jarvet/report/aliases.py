@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from jarvet.aliases.answer import Answer
+from jarvet.checks.aliases import Answer
 from jarvet.report.document import encode
 from jarvet.report.wording import position, printable
 

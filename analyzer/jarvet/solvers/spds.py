@@ -65,10 +65,11 @@ _CallRule = Rule[Hashable, Hashable, bool]
 class Synchronized(Generic[Node, Field, Site]):
     """The problem's stacks of fields must end in a symbol that it never pops."""
 
-    def __init__(self, problem: Problem[Node, Field, Site], budget: int) -> None:
+    def __init__(
+        self, problem: Problem[Node, Field, Site], seeds: Iterable[tuple[Node, Sequence[Field]]]
+    ) -> None:
         self.has_jumped = False
         self._problem = problem
-        self._budget = budget
         self.fields = PostStar[Node, Field, bool](self._field_rules, Unweighted())
         self._calls = PostStar[Hashable, Hashable, bool](self._call_rules, Unweighted())
         self._final = Final()
@@ -81,22 +82,22 @@ class Synchronized(Generic[Node, Field, Site]):
         self._exit_sites: dict[Hashable, list[_Pending]] = {}
         self._exits: set[Node] = set()
         self._returns: list[tuple[Node, Field, _Pending]] = []
+        for node, stack in seeds:
+            self.fields.seed(node, stack, self._final)
+            self._start(node)
 
     @property
     def steps(self) -> int:
         return self.fields.steps + self._calls.steps
 
-    def solve(self, seeds: Iterable[tuple[Node, Sequence[Field]]]) -> bool:
-        """Whether it finished within the budget."""
-        for node, stack in seeds:
-            self.fields.seed(node, stack, self._final)
-            self._start(node)
+    def solve(self, budget: int) -> bool:
+        """Whether it finished with `steps` within the budget. With a larger one it goes on."""
         while not (self.fields.is_saturated and self._calls.is_saturated and not self._returns):
-            if self.steps > self._budget:
+            if self.steps > budget:
                 return False
-            self.fields.saturate(self._budget - self._calls.steps)
-            self._calls.saturate(self._budget - self.fields.steps)
-            while self._returns and self.steps <= self._budget:
+            self.fields.saturate(budget - self._calls.steps)
+            self._calls.saturate(budget - self.fields.steps)
+            while self._returns and self.steps <= budget:
                 self._return(*self._returns.pop())
         return True
 

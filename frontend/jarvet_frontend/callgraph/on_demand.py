@@ -89,7 +89,7 @@ class OnDemandGraph:
     def _calls_that_may_name(self, method: Method) -> list[Call]:
         owner = method.owner
         if method.name == "<init>" and owner.lambda_host is not None:
-            return list(self._creations(method))
+            return list(self.creations(method.owner.name))
         hierarchy = self.program.hierarchy
         heirs = [] if method.has(access.PRIVATE) else hierarchy.target_subtypes(owner.name)
         owners = {
@@ -106,21 +106,21 @@ class OnDemandGraph:
                         self._reflective_calls.setdefault(binding.callee.method, []).append(call)
         return self._reflective_calls.get(method, [])
 
-    def _creations(self, method: Method) -> list[New]:
-        host = method.owner.lambda_host
+    def creations(self, name: str) -> list[New]:
+        """Where the targets make an instance of the class."""
+        made = self.program.index.find(name)
+        host = None if made is None else made.lambda_host
         body = None if host is None else self.program.body(host)
-        statements = self.mentions.calls(method.owner.name) if body is None else body.statements
-        return [
-            each
-            for each in statements
-            if isinstance(each, New) and each.method.owner == method.owner.name
-        ]
+        statements = self.mentions.calls(name) if body is None else body.statements
+        return [each for each in statements if isinstance(each, New) and each.method.owner == name]
 
     def _calls_that_are_handed(self, method: Method) -> list[Call]:
         """The calls that get an instance of the method's class in the method that makes it."""
         if method.is_static or not method.has(access.PUBLIC | access.PROTECTED):
             return []
-        names = [each.result for each in self._creations(method) if each.result is not None]
+        names = [
+            each.result for each in self.creations(method.owner.name) if each.result is not None
+        ]
         calls = []
         for name in names:
             for use in name.uses:

@@ -44,7 +44,7 @@ class _Check:
         self._engine = engine
         self._selected = {rule.id: rule for rule in selected}
         self._progress = progress
-        self._catalog = Catalog(engine.rules, self._selected, engine.program)
+        self._catalog = Catalog(engine, self._selected)
         self._marked: dict[str, set[Call]] = {}
 
     def findings(self) -> list[Finding]:
