@@ -46,6 +46,16 @@ _POM = """\
   </plugin></plugins></build>
 </project>
 """
+_DEPENDENT_POM = """\
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>jarvet</groupId><artifactId>download</artifactId><version>0</version>
+  <dependencies><dependency>
+    <groupId>{0.group}</groupId><artifactId>{0.name}</artifactId><version>{0.version}</version>
+    <type>{0.type}</type><classifier>{0.classifier}</classifier>
+  </dependency></dependencies>
+</project>
+"""
 # The parts become file names and XML text, so they hold no separators and no markup.
 _COORDINATE = re.compile(r"\w[\w.+-]*(:\w[\w.+-]*){2,4}", re.ASCII)
 _JDK_FOLDERS = (
@@ -103,6 +113,24 @@ def fetch(coordinates: Iterable[str]) -> dict[str, Path]:
     return {coordinate: cache / item.path for coordinate, item in artifacts.items()}
 
 
+def fetch_with_dependencies(coordinate: str) -> list[Path]:
+    """The jars that it takes to run an artifact, its own among them."""
+    artifact = _parse(coordinate)
+    target = cache_folder() / "classpaths" / artifact.group / artifact.path.stem
+    if not target.is_dir():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent) as staging:
+            Path(staging, "pom.xml").write_text(_DEPENDENT_POM.format(artifact), encoding="utf-8")
+            goal = f"{_COPY_GOAL}-dependencies"
+            _run(
+                [shutil.which("mvn") or "mvn", "-q", "-B", goal, "-DincludeScope=runtime"],
+                folder=staging,
+                failure=f"cannot download {coordinate} with Maven",
+            )
+            _publish(Path(staging, "target", "dependency"), target)
+    return sorted(target.glob("*.jar"))
+
+
 def jdk_home(version: int) -> Path:
     """The folder of an installed JDK (not a mere runtime) of this feature version."""
     for home in _candidate_homes(version):
@@ -130,13 +158,17 @@ def jdk_classes(version: int, module: str = "java.base") -> Path:
         extracted = Path(staging, module)
         if not extracted.is_dir():
             raise ArtifactError(f"JDK {version} has no classes in a module named {module}")
-        try:
-            extracted.rename(target)
-        except OSError:
-            # Another process may have finished first.
-            if not target.is_dir():
-                raise
+        _publish(extracted, target)
     return target
+
+
+def _publish(staged: Path, target: Path) -> None:
+    try:
+        staged.rename(target)
+    except OSError:
+        # Another process may have finished first.
+        if not target.is_dir():
+            raise
 
 
 def _parse(coordinate: str) -> _Artifact:

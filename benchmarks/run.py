@@ -8,8 +8,9 @@ import os
 import platform
 import sys
 from collections.abc import Callable
+from functools import partial
 
-from benchmarks import callgraph, lowering, startup
+from benchmarks import callgraph, lowering, spotbugs, startup
 from benchmarks.artifacts import ArtifactError
 from benchmarks.timing import BenchmarkError, Comparison, measure
 from jarvet_frontend.lowering import lower
@@ -18,6 +19,7 @@ BENCHMARKS: dict[str, Callable[[], list[Comparison]]] = {
     "lowering": lowering.comparisons,
     "callgraph": callgraph.comparisons,
     "startup": startup.comparisons,
+    "spotbugs": spotbugs.comparisons,
 }
 
 
@@ -26,18 +28,22 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.run")
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument("--runs", type=int, help="timed runs of each command")
+    parser.add_argument(
+        "--jar", action="append", choices=spotbugs.JARS, help="limit spotbugs to these; repeatable"
+    )
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in BENCHMARKS]:
         parser.error(f"no benchmark is named {unknown[0]}; there are {', '.join(BENCHMARKS)}")
     if options.runs is not None and options.runs < 1:
         parser.error("--runs must be at least 1")
+    benchmarks = BENCHMARKS | {"spotbugs": partial(spotbugs.comparisons, options.jar or ())}
     mode = "interpreted" if lower.__file__.endswith(".py") else "compiled"
     print(f"jarvet {mode}, Python {platform.python_version()}, {os.cpu_count()} cores")
     try:
         met = [
             _report(comparison, options.runs or comparison.runs)
             for name in options.names or BENCHMARKS
-            for comparison in BENCHMARKS[name]()
+            for comparison in benchmarks[name]()
         ]
     except (ArtifactError, BenchmarkError) as error:
         print(error, file=sys.stderr)
@@ -46,14 +52,17 @@ def main() -> int:
 
 
 def _report(comparison: Comparison, runs: int) -> bool:
-    ours, peer = measure(comparison, runs)
+    ours, peer, *others = costs = measure(comparison, runs)
     wall, cpu = ours.wall / peer.wall, ours.cpu / peer.cpu
     met = wall <= comparison.target
     print(f"\n{f'{comparison.title}, median of {runs}':<44}{'wall':>9}{'CPU':>9}{'peak':>10}")
-    for command, taken in ((comparison.ours, ours), (comparison.peer, peer)):
+    for command, taken in zip(comparison.commands, costs, strict=True):
         print(f"  {command.label:<42}{taken.wall:>7.3f} s{taken.cpu:>7.3f} s{taken.peak:>7.0f} MB")
     verdict = f"ratio (target {comparison.target:g}: {'met' if met else 'MISSED'})"
     print(f"  {verdict:<42}{wall:>7.2f} x{cpu:>7.2f} x", flush=True)
+    for command, other in zip(comparison.others, others, strict=True):
+        wall, cpu = ours.wall / other.wall, ours.cpu / other.cpu
+        print(f"  {f'ratio to {command.label}':<42}{wall:>7.2f} x{cpu:>7.2f} x", flush=True)
     if comparison.megabytes is None:
         return met
     fits = ours.peak < comparison.megabytes

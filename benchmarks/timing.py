@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.memory import TreeWatcher
+
 # In bytes.
 _PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
 
@@ -26,7 +28,8 @@ class Command(NamedTuple):
 class Comparison(NamedTuple):
     """`target` is the highest ratio of our wall time to the peer's that is good enough.
 
-    Our peak memory must stay under `megabytes`, if that is given.
+    Our peak memory must stay under `megabytes`, if that is given. `others` are further peers,
+    shown without a target. We always get an untimed first run; the peers only if `warm_peers`.
     """
 
     title: str
@@ -35,12 +38,18 @@ class Comparison(NamedTuple):
     target: float
     runs: int = 7
     megabytes: int | None = None
+    others: Sequence[Command] = ()
+    warm_peers: bool = True
+
+    @property
+    def commands(self) -> list[Command]:
+        return [self.ours, self.peer, *self.others]
 
 
 class Cost(NamedTuple):
     """`cpu` is user and system time, of all threads and of the children that were waited for.
 
-    `peak` is the most memory that was resident, in megabytes.
+    `peak` is the most memory that was resident in the whole process tree, in megabytes.
     """
 
     wall: float
@@ -48,13 +57,15 @@ class Cost(NamedTuple):
     peak: float
 
 
-def measure(comparison: Comparison, runs: int) -> tuple[Cost, Cost]:
-    """Median times and highest peaks, from alternating runs after one that fills the caches."""
-    rounds = [(_time(comparison.ours), _time(comparison.peer)) for _ in range(runs + 1)][1:]
-    return _summary([ours for ours, _ in rounds]), _summary([peer for _, peer in rounds])
+def measure(comparison: Comparison, runs: int) -> list[Cost]:
+    """Each command's median times and highest peak, from runs in turns once caches are filled."""
+    for command in comparison.commands if comparison.warm_peers else [comparison.ours]:
+        _time(command)
+    rounds = [[_time(command) for command in comparison.commands] for _ in range(runs)]
+    return [_summary(samples) for samples in zip(*rounds, strict=True)]
 
 
-def _summary(samples: list[Cost]) -> Cost:
+def _summary(samples: Sequence[Cost]) -> Cost:
     return Cost(
         statistics.median(sample.wall for sample in samples),
         statistics.median(sample.cpu for sample in samples),
@@ -70,6 +81,8 @@ def _time(command: Command) -> Cost:
         )
     except OSError as error:
         raise BenchmarkError(f"cannot run {command.label}: {error}") from error
+    watcher = TreeWatcher(child.pid)
+    watcher.start()
     with child:
         assert child.stderr is not None
         complaint = child.stderr.read().decode(errors="replace")
@@ -77,6 +90,8 @@ def _time(command: Command) -> Cost:
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = code = os.waitstatus_to_exitcode(status)
     wall = time.perf_counter() - start
+    watcher.stop()
     if code not in command.exit_codes:
         raise BenchmarkError(f"{command.label} exited with {code}\n{complaint}".rstrip())
-    return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * _PEAK_UNIT / 1e6)
+    peak = max(usage.ru_maxrss * _PEAK_UNIT, watcher.peak)
+    return Cost(wall, usage.ru_utime + usage.ru_stime, peak / 1e6)

@@ -1,0 +1,42 @@
+"""Taint analysis of each real jar, beside SpotBugs with and without Find Security Bugs."""
+
+import os
+import sys
+from collections.abc import Collection
+from typing import Final
+
+from benchmarks import artifacts
+from benchmarks.timing import Command, Comparison
+
+SPOTBUGS: Final = "com.github.spotbugs:spotbugs:4.10.5"
+PLUGIN: Final = "com.h3xstream.findsecbugs:findsecbugs-plugin:1.14.0"
+JARS: Final = {coordinate.split(":")[1]: coordinate for coordinate in artifacts.REAL_JARS}
+
+
+def comparisons(names: Collection[str] = ()) -> list[Comparison]:
+    """For the jars with these artifact names, or for all."""
+    java = artifacts.jdk_home(25) / "bin" / "java"
+    libraries = os.pathsep.join(map(str, artifacts.fetch_with_dependencies(SPOTBUGS)))
+    spotbugs = (java, "-cp", libraries, "edu.umd.cs.findbugs.LaunchAppropriateUI", "-textui")
+    try:
+        plugins = list(artifacts.fetch([PLUGIN]).values())
+    except artifacts.ArtifactError as error:
+        print(f"Find Security Bugs is left out: {error}", file=sys.stderr)
+        plugins = []
+    scan = (sys.executable, "-m", "jarvet", "scan", "--select", "taint")
+    return [
+        Comparison(
+            jar.stem,
+            Command("jarvet scan --select taint", [*scan, jar], exit_codes=(0, 1)),
+            Command("SpotBugs", [*spotbugs, jar]),
+            target=0.25,
+            # SpotBugs takes most of a minute on a large jar, which dwarfs a cold file cache.
+            runs=1,
+            warm_peers=False,
+            others=[
+                Command("SpotBugs with Find Security Bugs", [*spotbugs, "-pluginList", each, jar])
+                for each in plugins
+            ],
+        )
+        for jar in artifacts.fetch(JARS[name] for name in names or JARS).values()
+    ]
