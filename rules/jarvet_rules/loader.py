@@ -1,32 +1,32 @@
-"""Read and check rule files. A mistake is an error that names the file and the entry."""
+"""Read and join rule files. A mistake is an error that names the file and the entry."""
 
+import codecs
+import os
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import resources
 from importlib.resources.abc import Traversable
+from pathlib import Path
 
 import msgspec
 
-from jarvet_rules import schema
-from jarvet_rules.patterns import (
-    PatternError,
-    called_method,
-    class_names,
-    listed,
-    method_pattern,
-    value_pattern,
-)
+from jarvet_frontend.inputs.errors import describe, printable
+from jarvet_rules import validation
+from jarvet_rules.patterns import PatternError, class_names
 from jarvet_rules.schema import FORMAT, RuleFile
+from jarvet_rules.validation import TABLES, entries
 
-_TABLES = [name for name in RuleFile.__struct_fields__ if name != "format"]
-_PLACE = re.compile(r"(.*) - at `\$\.(\w+)\[(\d+)\]\.?(.*)`", re.DOTALL)
-_OPERAND = re.compile(r"this|arg\d+")
+_PLACE = re.compile(r"(.*) - at `\$\.(\w+)(?:\[(\d+)\]\.?(.*))?`", re.DOTALL)
+_UNKNOWN_KEY = re.compile(r"Object contains unknown field `(.*)`", re.DOTALL)
+_UNKNOWN_CHOICE = re.compile(r"Invalid enum value '(.*)'", re.DOTALL)
+_MAX_BYTES = 16 << 20
 
 
 class RuleError(Exception):
-    pass
+    def __init__(self, message: str) -> None:
+        super().__init__(printable(message))
 
 
 @cache
@@ -34,6 +34,11 @@ def bundled_rules() -> RuleFile:
     """All the files that ship with jarvet, as one."""
     files = _toml_files(resources.files("jarvet_rules"), "")
     return merge({name: parse(name, file.read_text(encoding="utf-8")) for name, file in files})
+
+
+def with_bundled(files: dict[str, RuleFile]) -> RuleFile:
+    """The user's files come first, so that a clash is laid to them."""
+    return merge(files | {"": bundled_rules()}) if files else bundled_rules()
 
 
 def _toml_files(folder: Traversable, prefix: str) -> Iterator[tuple[str, Traversable]]:
@@ -44,6 +49,55 @@ def _toml_files(folder: Traversable, prefix: str) -> Iterator[tuple[str, Travers
             yield prefix + child.name, child
 
 
+def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
+    """The user's files, and those in the user's folders at any depth. Each counts once."""
+    names: dict[str, str] = {}
+    for path in paths:
+        if not path or "\0" in path:
+            raise RuleError(f"{path!r}: not a file name")
+        for name in _files_in(path) if os.path.isdir(path) else [path]:
+            names.setdefault(os.path.realpath(name), name)
+    return {name: parse(name, _read(name)) for name in names.values()}
+
+
+def _files_in(folder: str) -> list[str]:
+    def refuse(error: OSError) -> None:
+        raise RuleError(f"{error.filename}: {describe(error)}")
+
+    found = []
+    for parent, folders, files in os.walk(folder, onerror=refuse):
+        # Hidden ones are the locks of editors, and the earlier copies in a mounted volume.
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += [
+            os.path.join(parent, name)
+            for name in files
+            if name.lower().endswith(".toml") and not name.startswith(".")
+        ]
+    if not found:
+        raise RuleError(f"{folder}: there is no .toml file in this folder")
+    return sorted(found)
+
+
+def _read(name: str) -> str:
+    try:
+        with Path(name).open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise RuleError(f"{name}: {describe(error)}") from None
+    if len(data) > _MAX_BYTES:
+        raise RuleError(f"{name}: too large for a rule file")
+    # Windows PowerShell writes UTF-16, and Notepad may put a mark before UTF-8.
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise RuleError(f"{name}: line {line} is not UTF-8; save the file as UTF-8") from None
+    if "\0" in text:
+        raise RuleError(f"{name}: this is not UTF-8 text; save the file as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def parse(name: str, text: str) -> RuleFile:
     try:
         table = tomllib.loads(text)
@@ -52,11 +106,13 @@ def parse(name: str, text: str) -> RuleFile:
         parsed = msgspec.convert(table, RuleFile)
     except tomllib.TOMLDecodeError as error:
         raise RuleError(f"{name}: {error}") from None
+    except RecursionError:
+        raise RuleError(f"{name}: its values nest too deeply") from None
     except msgspec.ValidationError as error:
         raise RuleError(f"{name}: {_reworded(str(error))}") from None
-    for where, entry in _entries(parsed):
+    for where, entry in entries(parsed):
         try:
-            _check_patterns(entry)
+            validation.check_patterns(entry)
         except PatternError as error:
             raise RuleError(f"{name}: {where}: {error}") from None
     return parsed
@@ -65,25 +121,30 @@ def parse(name: str, text: str) -> RuleFile:
 def _reworded(message: str) -> str:
     """msgspec counts entries from 0, and names them in a notation that is not TOML's."""
     parts = _PLACE.fullmatch(message)
-    if parts is None:
-        return message
-    problem, table, position, key = parts.groups()
-    return ": ".join(filter(None, [f"[[{table}]] number {int(position) + 1}", key, problem]))
+    problem, table, position, key = parts.groups("") if parts else (message, "", "", "")
+    if unknown := _UNKNOWN_KEY.fullmatch(problem):
+        problem = f"unknown field `{unknown[1]}`{validation.key_hint(table, unknown[1])}"
+    elif unknown := _UNKNOWN_CHOICE.fullmatch(problem):
+        problem += validation.choice_hint(table, key, unknown[1])
+    elif table in TABLES and not position:
+        return f"{problem}: start each entry with [[{table}]]"
+    where = f"[[{table}]] number {int(position) + 1}" if position else table
+    return ": ".join(filter(None, [where, key, problem.removeprefix("Object ")]))
 
 
 def merge(files: dict[str, RuleFile]) -> RuleFile:
     """Join files, and check the names by which they refer to each other."""
     tables = {
-        key: [each for file in files.values() for each in getattr(file, key)] for key in _TABLES
+        key: [each for file in files.values() for each in getattr(file, key)] for key in TABLES
     }
     merged = RuleFile(format=FORMAT, **tables)
-    rules = [rule.id for rule in merged.rule]
-    marks = {mark.name for mark in merged.mark}
+    marks = sorted({mark.name for mark in merged.mark})
     for name, file in files.items():
-        for where, entry in _entries(file):
-            problem = _reference_problem(entry, rules, marks)
-            if problem:
-                raise RuleError(f"{name}: {where}: {problem}")
+        for where, entry in entries(file):
+            try:
+                validation.check_references(entry, merged.rule, marks)
+            except PatternError as error:
+                raise RuleError(f"{name}: {where}: {error}") from None
     return merged
 
 
@@ -96,55 +157,3 @@ def library_types(rules: RuleFile) -> dict[str, list[str]]:
         for choice, name in enumerate(names):
             table.setdefault(name, []).extend(each[choice % len(each)] for each in supertypes)
     return table
-
-
-def _entries(file: RuleFile) -> Iterator[tuple[str, schema.Entry]]:
-    for key in _TABLES:
-        for number, entry in enumerate(getattr(file, key), 1):
-            yield f"[[{key}]] number {number}", entry
-
-
-def _check_patterns(entry: schema.Entry) -> None:
-    for key in ("type", "annotation", "supertypes"):
-        class_names(getattr(entry, key, None))
-    for text in listed(getattr(entry, "methods", None)):
-        method_pattern(text)
-    for key in ("value", "from_", "to", "if_null", "function", "arguments", "result"):
-        for text in listed(getattr(entry, key, None)):
-            if text or key != "arguments":
-                value_pattern(text)
-    if isinstance(entry, schema.LibraryType):
-        choices = len(class_names(entry.name))
-        for supertype in entry.supertypes:
-            if len(class_names(supertype)) not in (1, choices):
-                raise PatternError(f"the braces in {supertype!r} do not pair with those in name")
-    elif isinstance(entry, schema.Callback):
-        called_method(entry.calls)
-    elif isinstance(entry, schema.Handler):
-        given = [each is not None for each in (entry.type, entry.methods, entry.annotation)]
-        if given not in ([True, True, False], [False, False, True]):
-            raise PatternError("give either type and methods, or annotation")
-    elif isinstance(entry, schema.Fluent):
-        _check_operand(entry.value)
-    elif isinstance(entry, schema.Step) and entry.if_null is not None:
-        _check_operand(entry.if_null)
-    elif isinstance(entry, schema.Reflection):
-        for operand in (entry.on, entry.name, entry.parameters, entry.receiver, entry.arguments):
-            if operand is not None:
-                _check_operand(operand)
-        if entry.name is None and entry.does in ("load-class", "find-method"):
-            raise PatternError(f"{entry.does} needs a name")
-
-
-def _check_operand(text: str) -> None:
-    if not _OPERAND.fullmatch(text):
-        raise PatternError(f"{text!r} is not one operand, such as this or arg0")
-
-
-def _reference_problem(entry: schema.Entry, rules: list[str], marks: set[str]) -> str:
-    if isinstance(entry, schema.Rule) and rules.count(entry.id) > 1:
-        return f"the rule {entry.id} is defined twice"
-    if isinstance(entry, schema.Sink) and entry.on and entry.on not in marks:
-        return f"there is no mark {entry.on}"
-    named = listed(getattr(entry, "rule", None)) + listed(getattr(entry, "rules", None))
-    return next((f"there is no rule {rule}" for rule in named if rule not in rules), "")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Final, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
 from jarvet_frontend.program.library import ReflectiveAction
 
@@ -163,6 +163,88 @@ class Handler(Entry, frozen=True, kw_only=True):
     annotation: Names | None = None
 
 
+class Input(Handler, frozen=True, kw_only=True):
+    """A handler whose parameters `value` are untrusted, but for those of the `except` types.
+
+    The annotation does not count in a class that is annotated with `unless`.
+    """
+
+    value: Names = "args"
+    what: Text
+    origin: Origin = "remote"
+    except_: Names | None = field(default=None, name="except")
+    unless: Names | None = None
+
+
+class Parameter(Entry, frozen=True, kw_only=True):
+    """A parameter or a field with the `annotation` is untrusted, whatever its type."""
+
+    annotation: Names
+    what: Text
+
+
+class Supplied(Entry, frozen=True, kw_only=True):
+    """Parameters that the framework fills itself, or through a `resolver` that names them."""
+
+    type: Names | None = None
+    annotation: Names | None = None
+    resolver: Names | None = None
+
+
+class Output(Entry, frozen=True, kw_only=True):
+    """Text that a method returns, bare or `inside` containers, is a sink. All keys must hold."""
+
+    rule: Text
+    effect: Text
+    annotation: Names | None = None
+    with_: Names | None = field(default=None, name="with")
+    without: Names | None = None
+    through: Names | None = None
+    inside: Names | None = None
+    starts: str | None = None
+    content_types: Text | None = None
+    negotiated: bool = True
+    needs: Names | None = None
+
+
+class ContentType(Entry, frozen=True, kw_only=True):
+    """Where a response's type is stated: an annotation's `element`, or a call's `value`."""
+
+    type: Names | None = None
+    methods: Texts | None = None
+    value: Text = "arg0"
+    when: dict[Text, str] = {}
+    annotation: Names | None = None
+    element: Text = "value"
+
+
+class Mapper(Entry, frozen=True, kw_only=True):
+    """Statements in MyBatis's language: in an `annotation`, or in an XML file with that `root`.
+
+    `parameter` is the annotation that names a parameter, and `unnamed` the types that get no name.
+    """
+
+    rule: Text
+    effect: Text
+    annotation: Names
+    root: Text
+    parameter: Names
+    unnamed: Names | None = None
+
+
+class NamedStatement(MethodEntry, frozen=True, kw_only=True):
+    """It runs the mapper's statement of the constant `name`, with the parameter `value`."""
+
+    name: Text = "arg0"
+    value: Text = "arg1"
+
+
+class Descriptive(Entry, frozen=True, kw_only=True):
+    """Annotations, by their simple `names`, on which no framework acts."""
+
+    names: Texts
+
+
 class Managed(Entry, frozen=True, kw_only=True):
     annotation: Names
 
@@ -194,6 +276,14 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     callback: list[Callback] = []
     reflection: list[Reflection] = []
     handler: list[Handler] = []
+    input: list[Input] = []
+    parameter: list[Parameter] = []
+    supplied: list[Supplied] = []
+    output: list[Output] = []
+    content_type: list[ContentType] = []
+    mapper: list[Mapper] = []
+    named_statement: list[NamedStatement] = []
+    descriptive: list[Descriptive] = []
     managed: list[Managed] = []
     harmless: list[Harmless] = []
     type: list[LibraryType] = []

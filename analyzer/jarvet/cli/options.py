@@ -43,6 +43,17 @@ def outputs(formats: Sequence[str]) -> Callable[[Command], Command]:
     return decorate
 
 
+def rule_files(command: Command) -> Command:
+    """Passes `rule_files`."""
+    return click.option(
+        "--rules",
+        "rule_files",
+        multiple=True,
+        metavar="FILE_OR_FOLDER",
+        help="Your own rules and models, in TOML, beside the bundled ones. Repeatable.",
+    )(command)
+
+
 def context(command: Command) -> Command:
     """Passes `context`, for `check_context`."""
     return click.option(

@@ -14,19 +14,25 @@ FORMATS: Final = ("text", "json")
 
 @click.command("rules", short_help="List the rules, or explain one.")
 @click.argument("rule_id", required=False, metavar="[ID]")
+@options.rule_files
 @options.outputs(FORMATS)
 @options.verbosity
 @click.pass_obj
 def command(
-    messages: Messages, *, rule_id: str | None, format_: str | None, files: tuple[str, ...]
+    messages: Messages,
+    *,
+    rule_id: str | None,
+    rule_files: tuple[str, ...],
+    format_: str | None,
+    files: tuple[str, ...],
 ) -> Exit:
     """List the rules, or explain the rule ID with a bad and a good example."""
     from jarvet.report import rules as pages
-    from jarvet_rules.loader import bundled_rules
+    from jarvet_rules.loader import read_files, with_bundled
     from jarvet_rules.selection import find_rule
 
-    outputs = plan(files, format_, FORMATS)
-    rules = sorted(bundled_rules().rule, key=lambda rule: rule.id)
+    outputs = plan(files, format_, FORMATS, rule_files)
+    rules = sorted(with_bundled(read_files(rule_files)).rule, key=lambda rule: rule.id)
     if rule_id is not None:
         rules = [find_rule(rules, rule_id)]
     for output in outputs:

@@ -14,7 +14,7 @@ from jarvet.cli.output import STDOUT, Output, plan, wrote
 from jarvet.cli.progress import progress_bar
 from jarvet.cli.streams import is_terminal
 from jarvet.report import wording
-from jarvet.scan.api import CALL_GRAPHS, scan
+from jarvet.scan.api import CALL_GRAPHS, SOURCES, scan
 
 if TYPE_CHECKING:
     from jarvet.findings import ScanResult
@@ -55,6 +55,15 @@ _LEVELS: Final = ("error", "warning", "note")
     help="Run only these rules: ids, families or CWE-NN, with commas between.",
 )
 @click.option("--ignore", multiple=True, metavar="RULES", help="Do not run these rules.")
+@options.rule_files
+@click.option(
+    "--sources",
+    type=click.Choice(SOURCES),
+    default="remote",
+    show_default=True,
+    help="What is untrusted: remote is what arrives over a network; local adds arguments, "
+    "environment, files and the console; api adds the parameters of public methods.",
+)
 @click.option(
     "--callgraph",
     type=click.Choice(CALL_GRAPHS),
@@ -63,6 +72,12 @@ _LEVELS: Final = ("error", "warning", "note")
     help="How virtual calls are resolved.",
 )
 @options.context
+@click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Use at most N processes.  [default: one for each core]",
+)
 @click.option("--strict", is_flag=True, help="Exit 3 if any work was skipped.")
 @options.verbosity
 @click.pass_obj
@@ -78,8 +93,11 @@ def command(
     notes: bool,
     select: tuple[str, ...],
     ignore: tuple[str, ...],
+    rule_files: tuple[str, ...],
+    sources: str,
     callgraph: str,
     context: str | None,
+    jobs: int | None,
     strict: bool,
 ) -> Exit:
     """Find injection flaws, and show the path of each.
@@ -89,7 +107,7 @@ def command(
     from jarvet.report.sources import SourceRoots
 
     options.check_context(context, callgraph, "--callgraph")
-    outputs = plan(files, format_, FORMATS, targets + classpath)
+    outputs = plan(files, format_, FORMATS, targets + classpath + rule_files)
     with progress_bar(messages) as progress:
         result = scan(
             targets,
@@ -97,8 +115,11 @@ def command(
             select=select,
             ignore=ignore,
             notes=notes or fail_on == "note",
+            rules=rule_files,
+            sources=sources,
             callgraph=callgraph,
             context=context,
+            jobs=jobs,
             progress=progress,
         )
     # The text report names what was skipped, and once on a screen is enough.
@@ -106,9 +127,9 @@ def command(
         map(is_terminal, (sys.stdout, sys.stderr))
     )
     messages.gaps(result.warnings, () if on_screen else result.skipped)
-    sources = SourceRoots(source_roots)
+    roots = SourceRoots(source_roots)
     for output in outputs:
-        output.write(_render(result, output, sources, messages.verbose))
+        output.write(_render(result, output, roots, messages.verbose))
     if written := wrote(outputs):
         messages.status(written if on_screen else f"{_summary(result)} {written}")
     if strict and result.skipped:

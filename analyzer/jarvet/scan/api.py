@@ -1,6 +1,7 @@
 """`jarvet.scan`. Every command imports this module, so it loads the analyses only when called."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ PathName = str | os.PathLike[str]
 Progress = Callable[[str, int, int], None]
 
 CALL_GRAPHS = ("cha", "rta", "pta")
+SOURCES = ("remote", "local", "api")
 CONTEXTS = ("insensitive", "1-call", "2-call", "1-object", "2-object")
 
 
@@ -22,19 +24,28 @@ def scan(
     select: str | Iterable[str] = (),
     ignore: str | Iterable[str] = (),
     notes: bool = False,
+    rules: PathName | Iterable[PathName] = (),
+    sources: str = "remote",
     callgraph: str = "cha",
     context: str | None = None,
+    jobs: int | None = None,
     progress: Progress | None = None,
 ) -> "ScanResult":
     """Check the `targets`. The arguments mean what the flags of `jarvet scan` do.
 
-    Raises InputError for a target that cannot be used, and RuleError for an unknown rule.
+    Raises InputError for a target that cannot be used, and RuleError for an unknown rule or a
+    mistake in a rule file.
     """
     from jarvet.scan.run import run_checks
     from jarvet.scan.workspace import open_workspace
-    from jarvet_rules.loader import bundled_rules
+    from jarvet_rules.existence import check_names
+    from jarvet_rules.loader import read_files, with_bundled
     from jarvet_rules.selection import select_rules
 
+    if sources not in SOURCES:
+        raise ValueError(f"sources must be one of {', '.join(SOURCES)}, not {sources!r}")
+    if jobs is not None and jobs < 1:
+        raise ValueError(f"jobs must be at least 1, not {jobs}")
     if callgraph not in CALL_GRAPHS:
         raise ValueError(f"callgraph must be one of {', '.join(CALL_GRAPHS)}, not {callgraph!r}")
     if context is not None and context not in CONTEXTS:
@@ -44,10 +55,19 @@ def scan(
     paths = _listed(targets)
     if not paths:
         raise ValueError("there must be at least one target")
-    rules = bundled_rules()
-    selected = select_rules(rules.rule, _listed(select), _listed(ignore), notes)
-    with open_workspace(paths, _listed(classpath), rules) as workspace:
+    own_files = read_files(_listed(rules))
+    joined = with_bundled(own_files)
+    selected = select_rules(joined.rule, _listed(select), _listed(ignore), notes)
+    with open_workspace(paths, _listed(classpath), joined) as workspace:
+        check_names(own_files, workspace.program)
         return run_checks(workspace, selected, callgraph, context, progress or _ignore_progress)
+
+
+def _cores() -> int:
+    """Those that this process may use, which in a container are often fewer than there are."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _listed(given: PathName | Iterable[PathName]) -> list[str]:

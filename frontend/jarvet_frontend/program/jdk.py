@@ -40,6 +40,15 @@ def is_jdk_package(package: str) -> bool:
     return package in _packages()
 
 
+def jdk_packages() -> list[str]:
+    return sorted(_packages())
+
+
+def jdk_classes_in(package: str) -> list[str]:
+    """Those in the index; none for an internal package."""
+    return list(_entries(package))
+
+
 def jdk_supertypes(name: str) -> list[str] | None:
     """The superclass, if any, then the direct interfaces. None for a class outside the index.
 

@@ -1,0 +1,160 @@
+"""What can be wrong with one entry of a rule file. Each check raises PatternError."""
+
+import re
+from collections.abc import Iterator
+from typing import Final, Literal, get_args, get_origin
+
+from msgspec.structs import fields
+
+from jarvet_rules import schema
+from jarvet_rules.patterns import (
+    PatternError,
+    called_method,
+    class_names,
+    listed,
+    method_pattern,
+    value_pattern,
+)
+from jarvet_rules.spelling import hint, nearest
+
+TABLES: Final = [name for name in schema.RuleFile.__struct_fields__ if name != "format"]
+CLASS_KEYS: Final = (
+    *("type", "annotation", "supertypes", "except_", "resolver", "with_", "without", "through"),
+    *("inside", "needs", "parameter", "unnamed"),
+)
+VALUE_KEYS: Final = (
+    *("value", "from_", "to", "if_null", "function", "arguments", "result", "subject", "other"),
+    "key",
+)
+_EXPRESSION_KEYS: Final = ("pattern", "starts", "content_types")
+_OPERAND: Final = re.compile(r"this|arg\d+")
+_PARAMETERS: Final = re.compile(r"args|arg\d+")
+
+
+def entries(file: schema.RuleFile) -> Iterator[tuple[str, schema.Entry]]:
+    """Each with the words that lead a reader to it."""
+    for key in TABLES:
+        for number, entry in enumerate(getattr(file, key), 1):
+            yield f"[[{key}]] number {number}", entry
+
+
+def key_hint(table: str, key: str) -> str:
+    """For an unknown key of an entry or, without a `table`, of the file."""
+    return hint(key, [each.encode_name for each in fields(_kind(table))])
+
+
+def choice_hint(table: str, key: str, given: str) -> str:
+    types = [each.type for each in fields(_kind(table)) if each.encode_name == key]
+    return hint(given, [c for each in types if get_origin(each) is Literal for c in get_args(each)])
+
+
+def _kind(table: str) -> type[schema.Entry]:
+    kinds = (get_args(each.type)[0] for each in fields(schema.RuleFile) if each.name == table)
+    return next(kinds, schema.RuleFile)
+
+
+def check_patterns(entry: schema.Entry) -> None:
+    keys = entry.__struct_fields__
+    for key in keys:
+        given = getattr(entry, key)
+        if given is None:
+            continue
+        if key in CLASS_KEYS or (key == "unless" and isinstance(entry, schema.Input)):
+            class_names(given)
+        elif key == "methods":
+            for text in given:
+                method_pattern(text)
+        elif key in VALUE_KEYS:
+            for text in listed(given):
+                if text or key != "arguments":
+                    _check_value(text)
+        elif key in _EXPRESSION_KEYS:
+            _check_expression(given)
+        elif key == "when":
+            for operand, expression in given.items():
+                _check_operand(operand)
+                _check_expression(expression)
+    _check_combination(entry)
+
+
+def _check_combination(entry: schema.Entry) -> None:
+    if isinstance(entry, schema.Handler | schema.ContentType):
+        given = [each is not None for each in (entry.type, entry.methods, entry.annotation)]
+        if given not in ([True, True, False], [False, False, True]):
+            raise PatternError("give either type and methods, or annotation")
+    match entry:
+        case schema.LibraryType():
+            choices = len(class_names(entry.name))
+            for supertype in entry.supertypes:
+                if len(class_names(supertype)) not in (1, choices):
+                    message = f"the braces in {supertype!r} do not pair with those in name"
+                    raise PatternError(message)
+        case schema.Callback():
+            called_method(entry.calls)
+        case schema.Input():
+            for text in listed(entry.value):
+                if not _PARAMETERS.fullmatch(text):
+                    raise PatternError(f"{text!r} is not a parameter, such as arg0 or args")
+        case schema.Supplied(type=None, annotation=None, resolver=None):
+            raise PatternError("give type, annotation or resolver")
+        case schema.Output(annotation=None, through=None):
+            raise PatternError("give annotation or through")
+        case schema.Fluent():
+            _check_operand(entry.value)
+        case schema.NamedStatement():
+            _check_operand(entry.name)
+            _check_operand(entry.value)
+        case schema.Step() if entry.if_null is not None:
+            _check_operand(entry.if_null)
+        case schema.Reflection():
+            operands = (entry.on, entry.name, entry.parameters, entry.receiver, entry.arguments)
+            for operand in filter(None, operands):
+                _check_operand(operand)
+            if entry.name is None and entry.does in ("load-class", "find-method"):
+                raise PatternError(f"{entry.does} needs a name")
+
+
+def _check_value(text: str) -> None:
+    try:
+        value_pattern(text)
+    except PatternError as error:
+        raise PatternError(f"{error}{_value_hint(text)}") from None
+
+
+def _value_hint(text: str) -> str:
+    base, *path = text.split(".")
+    digits = "".join(filter(str.isdigit, base))
+    parts = [f"arg{digits}" if digits else nearest(base, ["this", "return", "args"], 0.5)]
+    parts += [nearest(each, ["element", "key", "value"], 0.5) for each in path]
+    meant = ".".join(parts)
+    return f"; did you mean {meant}?" if all(parts) and meant != text else ""
+
+
+def _check_operand(text: str) -> None:
+    if not _OPERAND.fullmatch(text):
+        raise PatternError(f"{text!r} is not one operand, such as this or arg0")
+
+
+def _check_expression(text: str) -> None:
+    try:
+        re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise PatternError(f"{text!r} is not a regular expression: {error}") from None
+
+
+def check_references(entry: schema.Entry, rules: list[schema.Rule], marks: list[str]) -> None:
+    """The names by which it refers to entries of any file."""
+    ids = [rule.id for rule in rules]
+    for key in ("rule", "rules", "variant_of", "leaves"):
+        for name in listed(getattr(entry, key, None)):
+            if name not in ids:
+                raise PatternError(f"there is no rule {name}{hint(name, sorted(ids))}")
+    if isinstance(entry, schema.Rule):
+        if ids.count(entry.id) > 1:
+            raise PatternError(f"the rule {entry.id} is defined twice")
+        if any(rule.id == entry.variant_of and rule.variant_of for rule in rules):
+            raise PatternError(f"variant_of names {entry.variant_of}, which is a variant itself")
+    elif isinstance(entry, schema.Sink):
+        for name in (entry.on, entry.unless):
+            if name and name not in marks:
+                raise PatternError(f"there is no mark {name}{hint(name, marks)}")
