@@ -126,8 +126,8 @@ class Models:
             for step in steps
             if step.if_null is None
             or all(each.base.type == NULL for each in values_at(step.if_null, call))
-            for source in values_at(step.from_, call)
-            for target in values_at(step.to, call)
+            for source in values_at(step.from_, call, "AI" if step.characters else "A")
+            for target in values_at(step.to, call, "AI" if step.characters else "A")
         ]
         returned = [each.base for entry in fluent for each in values_at(entry.value, call)]
         called = [

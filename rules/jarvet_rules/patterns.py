@@ -92,8 +92,8 @@ class ValuePattern(NamedTuple):
     base: str
     path: Path
 
-    def at(self, call: Call) -> list[Access]:
-        """Empty where this overload has no such value, or it is a primitive."""
+    def at(self, call: Call, kinds: str = "A") -> list[Access]:
+        """Empty where this overload has no such value of the `kinds`: by default, no object."""
         if self.base == "this":
             values = [call.receiver]
         elif self.base == "return":
@@ -103,7 +103,7 @@ class ValuePattern(NamedTuple):
         else:
             position = int(self.base[3:])
             values = [*call.arguments[position : position + 1]]
-        return [Access(value, self.path) for value in values if value and value.kind == "A"]
+        return [Access(value, self.path) for value in values if value and value.kind in kinds]
 
 
 @cache
@@ -114,7 +114,7 @@ def value_pattern(text: str) -> ValuePattern:
     return ValuePattern(parts[1], tuple(_CONTENTS[name] for name in parts[2].split(".")[1:]))
 
 
-def values_at(values: Names | None, call: Call) -> list[Access]:
+def values_at(values: Names | None, call: Call, kinds: str = "A") -> list[Access]:
     if isinstance(values, str):
-        return value_pattern(values).at(call)
-    return [access for text in listed(values) for access in value_pattern(text).at(call)]
+        return value_pattern(values).at(call, kinds)
+    return [access for text in listed(values) for access in value_pattern(text).at(call, kinds)]

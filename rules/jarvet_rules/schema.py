@@ -104,21 +104,51 @@ class Guard(MethodEntry, frozen=True, kw_only=True):
     `requires` is what `other` must be: a constant, a collection of constants, a regular expression
     that matches only harmless text, or a folder that `value`, a normalised path, starts with.
     A folder given as text must end in a separator, or else the guard `leaves` that rule open.
+    With "absent", `value` does not contain the constant `other`. A negative index counts as false.
     """
 
     value: Text = "this"
-    outcome: bool = True
-    requires: Literal["nothing", "constant", "constants", "pattern", "folder"] = "nothing"
+    outcome: bool | Literal["returns"] = True
+    requires: Literal["nothing", "constant", "constants", "pattern", "folder", "absent"] = "nothing"
     other: Text = "arg0"
     when: dict[Text, str] = {}
     rules: list[Text] = []
     leaves: Text | None = None
 
 
+class Needs(Entry, frozen=True, kw_only=True):
+    """Data that cannot contain `text` is safe for the `rules`."""
+
+    text: Text
+    rules: Texts
+
+
+class Replacer(MethodEntry, frozen=True, kw_only=True):
+    """Its result has `replacement` wherever `searched`, a text or a `regex`, stood."""
+
+    searched: Text = "arg0"
+    replacement: Text = "arg1"
+    regex: bool = False
+
+
+class Clearer(Conditional, frozen=True, kw_only=True):
+    """It empties its receiver."""
+
+
+class Positional(MethodEntry, frozen=True, kw_only=True):
+    """What it `does` to the positions in a list. An index is the first argument."""
+
+    does: Literal[
+        "make", "append", "append-all", "prepend", "insert", "set", "get", "first", "last",
+        "remove", "remove-first", "remove-last", "nothing",
+    ]  # fmt: skip
+
+
 class Step(MethodEntry, frozen=True, kw_only=True, rename={"from_": "from"}):
     from_: Names
     to: Names
     same: bool = False
+    characters: bool = False
     if_null: Text | None = None
 
 
@@ -133,7 +163,11 @@ class Fluent(MethodEntry, frozen=True, kw_only=True):
 
 
 class Keyed(MethodEntry, frozen=True, kw_only=True):
+    """The `this.value` of its steps is that under `key`. All requests see a `shared` store."""
+
     key: Text = "arg0"
+    overwrites: bool = False
+    shared: str = ""
 
 
 class Inert(MethodEntry, frozen=True, kw_only=True):
@@ -268,6 +302,10 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     decoder: list[Decoder] = []
     prefix: list[Prefix] = []
     guard: list[Guard] = []
+    needs: list[Needs] = []
+    replacer: list[Replacer] = []
+    clearer: list[Clearer] = []
+    positional: list[Positional] = []
     step: list[Step] = []
     wrapper: list[Wrapper] = []
     fluent: list[Fluent] = []
