@@ -39,10 +39,9 @@ from jarvet.solvers.spds import Way
 from jarvet.values.facts import Values
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.classfile.descriptors import NULL
-from jarvet_frontend.ir.body import Body, Stmt, Var
-from jarvet_frontend.ir.statements import Cast, New, NewArray, Parameter, Return
+from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_frontend.ir.statements import Cast, New, NewArray, Parameter, Return, Throw
 
 # A holder is followed this many large callees deep, at calls with no more targets than this.
 _MAX_DEPTH: Final = 2
@@ -73,7 +72,6 @@ class Boomerang:
         self._is_local = is_local
         self._moves: dict[tuple[Node, Top], list[Move]] = {}
         self._merging = Merging(graph, links)
-        self._writers: dict[tuple[Body, FieldRef], list[Stmt]] = {}
 
     def moves(self, node: Node, top: Top) -> list[Move]:
         found = self._moves.get((node, top))
@@ -103,14 +101,14 @@ class Boomerang:
             assert top.slot is not None
             window = self._overwrites.window(root, top.slot, when.limit)
             current = [use for use in uses if use in window.uses]
-            is_settled = not window.is_open and not self._is_disturbed(
-                root, top.slot, when, window.last_writes
-            )
+            is_settled = (
+                when.limit.statement is not None or when.is_last
+            ) and self._overwrites.is_settled(root, top.slot, when.limit, not self._is_local)
         if top.slot is not None:
             for use in current:
                 yield from self._pops(node, top, use)
         if is_settled:
-            for use in current:
+            for use in window.last_writes:
                 yield from self._entries(node, top, use)
             return
         for use in uses:
@@ -131,29 +129,6 @@ class Boomerang:
 
     def _is_in_time(self, root: Root, use: Stmt, when: When) -> bool:
         return isinstance(root, Temporary) or self._overwrites.precedes(use, when.limit)
-
-    def _is_disturbed(
-        self, root: Root, field: FieldRef, when: When, last_writes: tuple[Stmt, ...] | None
-    ) -> bool:
-        """Whether the field can be written under another name, after those writes or the start."""
-        body = body_of(root)
-        if (body, field) not in self._writers:
-            self._writers[body, field] = self._overwrites.other_writers(
-                body, field, not self._is_local
-            )
-        may_precede = self._scopes[body].may_precede
-        return any(
-            self._overwrites.precedes(writer, when.limit)
-            and all(link.holder is not root for link in self._links.shape(writer).links)
-            and (
-                last_writes is None
-                or (
-                    writer not in last_writes
-                    and any(may_precede(each, writer) for each in last_writes)
-                )
-            )
-            for writer in self._writers[body, field]
-        )
 
     def _pops(self, node: Seek, top: Top, use: Stmt) -> Iterator[Move]:
         root, _, when = node
@@ -208,7 +183,7 @@ class Boomerang:
 
     def _forward(self, node: Seek, top: Top, use: Stmt) -> Iterator[Move]:
         root, _, when = node
-        unsure = when._replace(sure=False)
+        unsure = when.unsure()
         for link in self._links.shape(use).links:
             if link.kind is Kind.COPY and link.holder is root:
                 yield Move(Seek(link.value, Direction.FORWARD, unsure), (top,))
@@ -217,6 +192,9 @@ class Boomerang:
                 yield Move(holder, (Top(link.slot), top))
         if isinstance(use, Return) and when.limit.statement is None:
             yield Move(Exit(root, None, Direction.FORWARD, When(when.limit)), (top,), Way.RETURN)
+        elif isinstance(use, Throw) and is_field(top) and not self._is_local:
+            # Any handler may get the holder.
+            yield merge(top)
         yield from self._entries(node, top, use)
 
     def _is_constructor_call(self, root: Root, use: Stmt) -> bool:
@@ -258,8 +236,26 @@ class Boomerang:
                 if is_field(top):
                     yield merge(top)
                     return
-            inside = When(sure=True, depth=min(when.depth + 1, _MAX_DEPTH))
+            # A handler sees the field as the callee left it when it threw.
+            is_caught = bool(use.block.handlers) or passage.called_back
+            inside = self._inside(
+                node._replace(when=when.unsure()) if is_caught else node, top, use
+            )
             yield Move(Seek(formal, onward, inside), (top,), Way.CALL, Site(passage, when))
+
+    def _inside(self, node: Seek, top: Top, call: Stmt) -> When:
+        root, _, when = node
+        is_last = (
+            when.sure
+            and (when.limit.statement is not None or when.is_last)
+            and top.slot is not None
+            and top.is_wanted
+            and is_field(top)
+            and not self._overwrites.is_disturbed(
+                root, top.slot, when.limit, (call,), not self._is_local
+            )
+        )
+        return When(sure=when.sure, depth=min(when.depth + 1, _MAX_DEPTH), is_last=is_last)
 
     def _backward(self, node: Seek, top: Top) -> Iterator[Move]:
         root, direction, when = node
@@ -273,7 +269,7 @@ class Boomerang:
         passages = [each for each in shape.passages if root in each.outputs]
         for link in links:
             if link.kind is Kind.COPY:
-                yield Move(Seek(link.holder, direction, when._replace(sure=False)), (top,))
+                yield Move(Seek(link.holder, direction, when.unsure()), (top,))
             else:
                 yield from self._loaded(node, top, link)
         for passage in passages:
@@ -292,7 +288,7 @@ class Boomerang:
         way = Direction.BACKWARD if is_final else Direction.BOTH
         yield Move(Seek(load.holder, way, earlier), (wanted, top))
         if direction & Direction.FORWARD:
-            seen = when._replace(sure=False, since=load.at)
+            seen = when.unsure()._replace(since=load.at)
             yield Move(Seek(load.holder, Direction.BOTH, seen), (Top(load.slot), top))
 
     def _results(self, node: Seek, top: Top, passage: Passage) -> Iterator[Move]:
@@ -303,7 +299,7 @@ class Boomerang:
         ):
             yield Move(BEYOND, (top,))
             return
-        inside = When(sure=True, depth=min(when.depth + 1, _MAX_DEPTH))
+        inside = self._inside(node, top, passage.at)
         scope = self._scopes[passage.callee]
         ends = [block.statements[-1] for block in passage.callee.blocks]
         for end in ends:
@@ -318,7 +314,11 @@ class Boomerang:
         is_modelled = any(
             each.kind is Kind.STORE and each.holder is definition.result for each in links
         )
-        if top.slot is not None and not is_modelled and not isinstance(definition, (New, NewArray)):
+        # A `new` with several dimensions makes the inner arrays too.
+        is_empty = isinstance(definition, New) or (
+            isinstance(definition, NewArray) and len(definition.operands) == 1
+        )
+        if top.slot is not None and not is_modelled and not is_empty:
             if is_field(top) and not self._is_local:
                 yield merge(top)
             elif top.is_wanted and top.direction is Direction.BACKWARD:
@@ -337,7 +337,7 @@ class Boomerang:
             again = (
                 top.slot is not None
                 and top.is_wanted
-                and self._is_disturbed(root, top.slot, when, None)
+                and self._overwrites.is_disturbed(root, top.slot, limit, None, not self._is_local)
             )
             limit = Moment(body.statements[0], again)
         outer = when.outer if when.outer.statement is None else Moment(body.statements[0])
@@ -375,11 +375,14 @@ class Boomerang:
                         yield from self._returned(exit_, passage, When(), top)
 
     def _returned(self, exit_: Exit, passage: Passage, before: When, top: Top) -> Iterator[Move]:
-        call, (limit, outer, sure, since, _) = passage.at, exit_.when
+        call, (limit, outer, sure, since, *_) = passage.at, exit_.when
         if limit.statement is not None:
             limit = Moment(call, limit.after)
+        elif limit != LATEST:
+            limit, sure = before.limit, False
         else:
-            limit, sure = before.outer if limit == LATEST else before.limit, False
+            # A caller that was itself entered from further out hands the request on.
+            limit, sure = LATEST if before.outer.statement is None else before.outer, False
         outer = before.outer if outer.statement is None else Moment(call, True)
         when = When(limit, outer, sure, since and call, before.depth)
         roots = passage.outputs if exit_.position is None else [passage.inputs[exit_.position]]

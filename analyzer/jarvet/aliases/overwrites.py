@@ -40,6 +40,7 @@ class Overwrites:
         self._scopes = scopes
         self._reach = reach
         self._windows: dict[tuple[Root, FieldRef, Moment, int], Window] = {}
+        self._writers: dict[tuple[Body, FieldRef, bool], list[Stmt]] = {}
 
     def precedes(self, statement: Stmt, moment: Moment) -> bool:
         limit = moment.statement
@@ -117,9 +118,55 @@ class Overwrites:
         window = self.window(formal, field, END, calls)
         return bool(window.last_writes) and not window.is_open
 
-    def other_writers(self, body: Body, field: FieldRef, far_calls: bool) -> list[Stmt]:
-        """All that may write the field of any object. `far_calls`: those too large to tell."""
-        return [each for each in body.statements if self._may_write(each, field, far_calls)]
+    def is_settled(self, holder: Root, field: FieldRef, moment: Moment, far_calls: bool) -> bool:
+        """Whether the last writes by this name are the last by any, so that aliases do not matter.
+
+        `far_calls`: whether callees that are too large to look at count as writing it.
+        """
+        window = self.window(holder, field, moment)
+        if window.is_open or self.is_disturbed(
+            holder, field, moment, window.last_writes, far_calls
+        ):
+            return False
+        return all(self._is_final(each, holder, field, far_calls) for each in window.last_writes)
+
+    def _is_final(self, write: Stmt, holder: Root, field: FieldRef, far_calls: bool) -> bool:
+        """A callee that always writes the field may go on to write it by another name."""
+        waiting = [(write, holder, _MAX_CALLS)]
+        for statement, name, calls in waiting:
+            for passage in self._links.shape(statement).passages:
+                given = zip(passage.inputs, self._links.formals(passage.callee), strict=True)
+                for formal in [formal for actual, formal in given if actual is name]:
+                    writes = self.window(formal, field, END, calls - 1).last_writes
+                    if self.is_disturbed(formal, field, END, writes, far_calls):
+                        return False
+                    waiting += [(each, formal, calls - 1) for each in writes]
+        return True
+
+    def is_disturbed(
+        self,
+        holder: Root,
+        field: FieldRef,
+        moment: Moment,
+        writes: tuple[Stmt, ...] | None,
+        far_calls: bool,
+    ) -> bool:
+        """Whether another name can write the field between the writes, or the start, and then."""
+        body = body_of(holder)
+        key = (body, field, far_calls)
+        if key not in self._writers:
+            self._writers[key] = [
+                each for each in body.statements if self._may_write(each, field, far_calls)
+            ]
+        return any(
+            self.precedes(writer, moment)
+            and not any(
+                link.holder is holder and link.slot == field
+                for link in self._links.shape(writer).links
+            )
+            and (writes is None or any(self.precedes(each, Moment(writer)) for each in writes))
+            for writer in self._writers[key]
+        )
 
     def _may_write(self, statement: Stmt, field: FieldRef, far_calls: bool) -> bool:
         if isinstance(statement, (PutField, PutStatic)):

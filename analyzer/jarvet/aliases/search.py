@@ -27,7 +27,8 @@ class When(NamedTuple):
 
     If the search is `sure` that the value is read at `limit` exactly, overwritten values are
     gone. `since` is where the object was put into the top field, or seen there. `depth` counts
-    the large callees that are open.
+    the large callees that are open. A callee `is_last` if no other name writes the top field
+    between its end and the read.
     """
 
     limit: Moment = END
@@ -35,6 +36,10 @@ class When(NamedTuple):
     sure: bool = False
     since: Stmt | None = None
     depth: int = 0
+    is_last: bool = False
+
+    def unsure(self) -> "When":
+        return self._replace(sure=False, is_last=False)
 
 
 # Once a field has been merged, order and other fields are not worth telling apart.
