@@ -1,0 +1,219 @@
+"""Every name in the bundled rule files, against the real library or the JDK.
+
+A misspelt model matches nothing and says nothing, so only a test can find it. An entry applies each
+of its methods to each of its types, and not all pairs need exist: every type, every method and
+every value must be part of one that does.
+"""
+
+import re
+from contextlib import ExitStack
+from importlib import resources
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+
+from benchmarks import artifacts
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.descriptors import is_reference, package_of
+from jarvet_frontend.classfile.reader import read_class
+from jarvet_frontend.program.jdk import is_jdk_package, jdk_class, jdk_supertypes
+from jarvet_rules import schema
+from jarvet_rules.loader import parse
+from jarvet_rules.patterns import called_method, class_names, listed, method_pattern
+
+LIBRARIES = Path(__file__).with_name("modelled_libraries.txt")
+RULES = Path(str(resources.files("jarvet_rules")))
+FILES = sorted(file.relative_to(RULES).as_posix() for file in RULES.rglob("*.toml"))
+
+TYPE_KEYS = ("type", "except_", "resolver", "inside", "through", "unnamed")
+ANNOTATION_KEYS = ("annotation", "with_", "without", "parameter")
+VALUE = re.compile(r"(this|return|args|arg\d+)(\.\w+)*")
+# The keys whose operand is read as a constant, and may so be a number or a boolean.
+CONSTANT_KEYS = ("when", "key", "other", "searched", "replacement")
+
+
+class Libraries:
+    """Classes by name. One that several jars hold has the members and supertypes of all."""
+
+    def __init__(self, jars):
+        self._holders = {}
+        for jar in jars:
+            for entry in jar.namelist():
+                if entry.endswith(".class"):
+                    self._holders.setdefault(entry.removesuffix(".class"), []).append(jar)
+        self._packages = set(map(package_of, self._holders))
+        self._versions = {}
+
+    def has_package(self, package):
+        return package in self._packages or is_jdk_package(package)
+
+    def versions(self, name):
+        if name not in self._versions:
+            read = [read_class(jar.read(name + ".class")) for jar in self._holders.get(name, [])]
+            self._versions[name] = [*read, *filter(None, [jdk_class(name)])]
+        return self._versions[name]
+
+    def supertypes(self, name):
+        found = [name]
+        for each in found:
+            direct = [*(jdk_supertypes(each) or [])]
+            for version in self.versions(each):
+                direct += [version.superclass, *version.interfaces]
+            found += [parent for parent in dict.fromkeys(direct) if parent and parent not in found]
+        return found
+
+    def methods(self, name):
+        return [
+            method
+            for owner in self.supertypes(name)
+            for version in self.versions(owner)
+            for method in version.methods.values()
+            if not method.has(access.PRIVATE) and (owner == name or method.name != "<init>")
+        ]
+
+
+@pytest.fixture(scope="module")
+def libraries():
+    lines = LIBRARIES.read_text(encoding="utf-8").splitlines()
+    paths = artifacts.fetch(line for line in lines if not line.startswith("#")).values()
+    with ExitStack() as stack:
+        yield Libraries([stack.enter_context(ZipFile(path)) for path in paths])
+
+
+def problems(text, libraries):
+    rules = parse("rules.toml", text)
+    return [
+        f"[[{table}]] number {number}: {problem}"
+        for table in rules.__struct_fields__
+        if table != "format"
+        for number, entry in enumerate(getattr(rules, table), 1)
+        for problem in list(class_problems(entry, libraries)) or member_problems(entry, libraries)
+    ]
+
+
+def names_under(entry, keys):
+    return [name for key in keys for name in class_names(getattr(entry, key, None))]
+
+
+def class_problems(entry, libraries):
+    annotations = names_under(entry, ANNOTATION_KEYS)
+    if isinstance(entry, schema.Input):
+        annotations += class_names(entry.unless)
+    names = names_under(entry, TYPE_KEYS) + annotations
+    if isinstance(entry, schema.LibraryType):
+        names += names_under(entry, ("name", "supertypes"))
+    if isinstance(entry, schema.Callback):
+        names += called_method(entry.calls)[0]
+    for name in names:
+        versions = libraries.versions(name)
+        if not libraries.has_package(package_of(name)):
+            yield f"no artifact in {LIBRARIES.name} has the package of {name}"
+        elif not versions:
+            yield f"there is no class {name}"
+        elif (
+            name in annotations and "java/lang/annotation/Annotation" not in versions[0].interfaces
+        ):
+            yield f"{name} is not an annotation"
+
+
+def member_problems(entry, libraries):
+    if isinstance(entry, schema.LibraryType):
+        yield from supertype_problems(entry, libraries)
+    if isinstance(entry, schema.Callback):
+        owners, called = called_method(entry.calls)
+        for owner in owners:
+            if all(method.name != called for method in libraries.methods(owner)):
+                yield f"{owner} has no method {called}"
+    if getattr(entry, "methods", None):
+        yield from method_problems(entry, libraries)
+
+
+def supertype_problems(entry, libraries):
+    for choice, name in enumerate(class_names(entry.name)):
+        real = set(map(without_generation, libraries.supertypes(name)))
+        for choices in map(class_names, entry.supertypes):
+            supertype = choices[choice % len(choices)]
+            if without_generation(supertype) not in real:
+                yield f"{name} is not a {supertype}"
+
+
+def without_generation(name):
+    """Libraries kept their own names when they moved from javax to jakarta."""
+    return re.sub("^jakarta/", "javax/", name)
+
+
+def method_problems(entry, libraries):
+    names = class_names(entry.type)
+    matches = [
+        (name, text, method)
+        for name in names
+        for method in libraries.methods(name)
+        for text in entry.methods
+        if method_pattern(text).matches(method.ref)
+    ]
+    for text in entry.methods:
+        if all(text != matched for _, matched, _ in matches):
+            yield f"{text} matches no method of {', '.join(names)}"
+    if not matches:
+        return
+    for name in names:
+        if all(name != owner for owner, _, _ in matches):
+            yield f"{name} has none of the methods"
+    for key, value in values_of(entry):
+        primitive = key in CONSTANT_KEYS or getattr(entry, "characters", False)
+        types = [type_ for _, _, method in matches for type_ in types_at(value, method)]
+        if not any(is_reference(type_) or (primitive and type_ != "V") for type_ in types):
+            yield f"no overload of {', '.join(entry.methods)} has an object as {value}"
+
+
+def values_of(entry):
+    """The operands that an entry uses. A default counts where the entry cannot do without it."""
+    defaults = dict(
+        zip(entry.__struct_fields__[::-1], entry.__struct_defaults__[::-1], strict=False)
+    )
+    for key in entry.__struct_fields__:
+        given = getattr(entry, key)
+        if key in ("type", "methods") or not isinstance(given, str | list | dict):
+            continue
+        needed = key == "value" or (key == "subject" and (entry.on or entry.unless))
+        if needed or given != defaults.get(key):
+            texts = list(given) if isinstance(given, dict) else listed(given)
+            yield from [(key, parts[1]) for parts in map(VALUE.fullmatch, texts) if parts]
+
+
+def types_at(value, method):
+    parameters = list(method.signature.parameters)
+    if value == "this":
+        return [] if method.is_static else [f"L{method.owner.name};"]
+    if value == "return":
+        return [method.signature.returns]
+    return parameters if value == "args" else parameters[int(value[3:]) :][:1]
+
+
+@pytest.mark.parametrize("file", FILES)
+def test_every_name_in_a_bundled_file_is_real(file, libraries):
+    found = problems((RULES / file).read_text(encoding="utf-8"), libraries)
+    assert not found, "\n".join(found)
+
+
+STRING = 'type = "java.lang.String"'
+MISTAKES = {
+    'inert = [{ type = "java.lang.Strung", methods = ["trim"] }]': "no class java/lang/Strung",
+    'inert = [{ type = "org.jooq.DSLContext", methods = ["fetsh"] }]': "fetsh matches no method",
+    'inert = [{ type = "com.example.Db", methods = ["run"] }]': "no artifact",
+    'inert = [{ type = "java.io.{File,Reader}", methods = ["read"] }]': "File has none",
+    f'inert = [{{ {STRING}, methods = ["trim(int)"] }}]': "trim(int) matches no method",
+    f'fluent = [{{ {STRING}, methods = ["concat"], value = "arg1" }}]': "as arg1",
+    f'fluent = [{{ {STRING}, methods = ["valueOf"] }}]': "as this",
+    f'source = [{{ {STRING}, methods = ["length"], what = "w" }}]': "as return",
+    f'mark = [{{ {STRING}, methods = ["trim"], name = "m", when.arg0 = "x" }}]': "as arg0",
+    'managed = [{ annotation = "jakarta.servlet.Filter" }]': "not an annotation",
+    'type = [{ name = "org.jooq.Field", supertypes = ["java.util.Map"] }]': "not a java/util/Map",
+}
+
+
+@pytest.mark.parametrize(("entry", "complaint"), MISTAKES.items())
+def test_a_mistake_is_noticed(entry, complaint, libraries):
+    (problem,) = problems(f"format = 1\n{entry}", libraries)
+    assert complaint in problem
