@@ -43,7 +43,7 @@ class Finding:
 class Skipped:
     """Work that was not done. `what` names a file, a class, a method or the start of a query."""
 
-    kind: Literal["archive", "class", "method", "query"]
+    kind: Literal["archive", "file", "class", "method", "query"]
     what: str
     reason: str
 

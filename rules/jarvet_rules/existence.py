@@ -14,7 +14,7 @@ from jarvet_frontend.program.program import Program
 from jarvet_rules import schema
 from jarvet_rules.loader import RuleError
 from jarvet_rules.patterns import PatternError, called_method, class_names, listed, method_pattern
-from jarvet_rules.spelling import nearest
+from jarvet_rules.spelling import hint, nearest
 from jarvet_rules.validation import CLASS_KEYS, VALUE_KEYS, entries
 
 # A slip of the keyboard changes one or two characters, and in a short name only one.
@@ -49,6 +49,13 @@ class _Names:
             owners, name = called_method(entry.calls)
             self._check_class(owners)
             self._methods(owners, name)
+        elif isinstance(entry, schema.FieldSource):
+            found = [each for each in map(self._index.find, owners) if each is not None]
+            names = [field.name for each in found for field in each.fields.values()]
+            for name in entry.fields if len(found) == len(owners) else []:
+                if name not in names:
+                    owner = java_class(owners[0])
+                    raise PatternError(f"{owner} has no field {name}{hint(name, names)}")
 
     def _check_class(self, choices: list[str]) -> None:
         """Of the choices in braces, a program usually has only one."""
@@ -111,10 +118,12 @@ class _Names:
         names = {each.name for each in methods if not each.name.startswith("<")}
         if all(map(hierarchy.is_complete, owners)):
             meant = nearest(text, overloads or names, 0)
-        elif any(pattern.name in header.mentions for header in self._index.targets.values()):
-            return []
-        elif not (meant := nearest(pattern.name, names - {pattern.name}, 0.8)):
-            return []
+        else:
+            meant = nearest(pattern.name, names - {pattern.name}, 0.8)
+            if not meant or any(
+                pattern.name in each.mentions for each in self._index.targets.values()
+            ):
+                return []
         advice = f"; did you mean {meant}?" if meant else ""
         raise PatternError(f"{java_class(owners[0])} has no method {text}{advice}")
 

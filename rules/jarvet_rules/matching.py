@@ -5,16 +5,16 @@ from typing import Generic, TypeVar
 
 from jarvet_frontend.callgraph.assumptions import Assumptions
 from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.annotations import Annotation
 from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.descriptors import NULL
-from jarvet_frontend.classfile.model import JavaClass, Method
+from jarvet_frontend.classfile.model import Declaration, JavaClass, Method
 from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.program.hierarchy import Hierarchy
 from jarvet_frontend.program.library import Callback, Effects, Move, Reflective
 from jarvet_frontend.program.program import Program
 from jarvet_rules import schema
+from jarvet_rules.annotations import Annotations, has_any
 from jarvet_rules.patterns import (
     MethodPattern,
     called_method,
@@ -24,7 +24,7 @@ from jarvet_rules.patterns import (
     values_at,
 )
 
-Entry = TypeVar("Entry", bound=schema.MethodEntry | schema.Handler)
+Entry = TypeVar("Entry", bound=schema.MethodEntry | schema.Handler | schema.ContentType)
 
 _NO_MODEL = Effects(known=False)
 
@@ -98,14 +98,16 @@ class Models:
         self._reflection = MethodTable(rules.reflection, hierarchy)
         invoking = [each for each in rules.reflection if each.does in ("invoke", "construct")]
         self._invoking = MethodTable(invoking, hierarchy)
-        self._handlers = MethodTable(rules.handler, hierarchy)
+        handlers = [*rules.handler, *rules.input]
+        self._handlers = MethodTable(handlers, hierarchy)
         self._handler_annotations = {
-            name for each in rules.handler for name in class_names(each.annotation)
+            name for each in handlers for name in class_names(each.annotation)
         }
         self._managed_annotations = {
             name for each in rules.managed for name in class_names(each.annotation)
         }
-        self._annotated: dict[str, set[str]] = {}
+        self._descriptive = {name for each in rules.descriptive for name in each.names}
+        self._annotations = Annotations(program)
         self._assumptions = Assumptions(program)
         self._effects: dict[Call, Effects] = {}
 
@@ -177,34 +179,19 @@ class Models:
             return False
         if self._handlers.find(method.ref):
             return True
-        return method.name + method.descriptor in self._annotated_handlers(method.owner.name)
+        return has_any(self._annotations.of_method(method), self._handler_annotations)
 
-    def _annotated_handlers(self, name: str) -> set[str]:
-        """Frameworks also read the annotations of the method that is overridden."""
-        keys = self._annotated.get(name)
-        if keys is None:
-            index = self._program.index
-            supertypes = self._program.hierarchy.supertypes(name)
-            owners = [index.find(each) for each in supertypes if not index.is_jdk(each)]
-            keys = self._annotated[name] = {
-                key
-                for owner in owners
-                if owner is not None
-                for key, method in owner.methods.items()
-                if method.annotations and _has_any(method.annotations, self._handler_annotations)
-            }
-        return keys
+    def is_annotated(self, declaration: Declaration) -> bool:
+        names = [each.type.rpartition("/")[2] for each in declaration.annotations]
+        return not self._descriptive.issuperset(names)
 
     def is_managed(self, java_class: JavaClass) -> bool:
-        return _has_any(java_class.annotations, self._managed_annotations)
+        annotations = self._annotations.expanded(java_class.annotations)
+        return has_any(annotations, self._managed_annotations)
 
 
 def _operand(text: str | None, call: Call) -> Var | None:
     return next((each.base for each in values_at(text, call)), None)
-
-
-def _has_any(annotations: list[Annotation], names: set[str]) -> bool:
-    return any(annotation.type in names for annotation in annotations)
 
 
 def _callbacks_at(entry: schema.Callback, call: Call) -> list[Callback]:

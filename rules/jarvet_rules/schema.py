@@ -65,6 +65,15 @@ class Source(Conditional, frozen=True, kw_only=True):
     rules: list[Text] = []
 
 
+class FieldSource(Entry, frozen=True, kw_only=True):
+    """What is read from the `fields` of a `type` is untrusted."""
+
+    type: Names
+    fields: Texts
+    what: Text
+    origin: Origin = "remote"
+
+
 class Sink(Conditional, frozen=True, kw_only=True):
     """It counts only if its operand `subject` has the mark `on`, and not the mark `unless`."""
 
@@ -296,6 +305,7 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     format: int
     rule: list[Rule] = []
     source: list[Source] = []
+    field_source: list[FieldSource] = []
     sink: list[Sink] = []
     mark: list[Mark] = []
     sanitizer: list[Sanitizer] = []

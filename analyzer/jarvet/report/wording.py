@@ -10,6 +10,7 @@ CLASSPATH_ADVICE: Final = (
 )
 _SKIPPED_KINDS: Final = {
     "archive": "archives",
+    "file": "files",
     "class": "classes",
     "method": "methods",
     "query": "queries",

@@ -21,18 +21,8 @@ from jarvet_frontend.lowering.lambdas import makes_lambda
 from jarvet_frontend.program.mentions import mention_of
 from jarvet_frontend.program.program import lambda_classes
 
-# The simple names of annotations that only describe. Many libraries declare each of them.
-_INERT: Final = frozenset(
-    """CheckForNull CheckReturnValue Deprecated Generated GuardedBy Metadata NonNull Nonnull NotNull
-    NullMarked Nullable SafeVarargs SuppressFBWarnings SuppressWarnings""".split()  # noqa: SIM905
-)
 # Serialization calls these although they are private.
 _HOOKS: Final = ("readObject", "writeObject", "$deserializeLambda$")
-
-
-def is_annotated(declaration: Declaration) -> bool:
-    """Whether it has an annotation that a framework may act on."""
-    return any(each.type.rpartition("/")[2] not in _INERT for each in declaration.annotations)
 
 
 class _Uses:
@@ -54,6 +44,9 @@ class Exposure:
         self._uses: dict[str, _Uses] = {}
         self._callers: dict[Method, list[Call] | None] = {}
 
+    def is_annotated(self, declaration: Declaration) -> bool:
+        return self._graph.library.is_annotated(declaration)
+
     def callers(self, method: Method) -> list[Call] | None:
         """All the calls that may run it, or None if there may be others."""
         if method not in self._callers:
@@ -74,14 +67,14 @@ class Exposure:
         owner = method.owner
         if method.has(access.PUBLIC | access.PROTECTED) or not self._program.is_target(method):
             return False
-        if is_annotated(method) or any(method.parameter_annotations) or is_main(method):
+        if self.is_annotated(method) or any(method.parameter_annotations) or is_main(method):
             return False
         # Lowering has put the code of accessors in the place of their calls.
         if self._program.is_plumbing(method):
             return False
         if method.name == "<init>":
             # Mappers make a record through its constructor, however private that is.
-            return not is_annotated(owner) and owner.superclass != "java/lang/Record"
+            return not self.is_annotated(owner) and owner.superclass != "java/lang/Record"
         return method.name not in _HOOKS and not self._graph.library.is_handler(method)
 
     def _calls_of(self, method: Method) -> list[Call] | None:

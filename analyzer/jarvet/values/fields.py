@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from jarvet.values.exposure import Exposure, is_annotated
+from jarvet.values.exposure import Exposure
 from jarvet.values.initialisers import Initialisers
 from jarvet.values.language import STATICS
 from jarvet.values.lattice import UNKNOWN, Value, literal
@@ -47,7 +47,7 @@ class Fields:
 
     def _content(self, ref: FieldRef) -> tuple[Value, list[Var]]:
         field = self._program.members.field(ref)
-        if field is None or field.ref in self._secrets or is_annotated(field):
+        if field is None or field.ref in self._secrets or self._exposure.is_annotated(field):
             return UNKNOWN, []
         is_target = (field.owner.lambda_host or field).owner.name in self._program.index.targets
         if field.has(access.ENUM):
@@ -71,7 +71,7 @@ class Fields:
         if not _may_be_data(field):
             return False
         hierarchy = self._program.hierarchy
-        is_data = is_annotated(owner) or hierarchy.may_be_subtype(
+        is_data = self._exposure.is_annotated(owner) or hierarchy.may_be_subtype(
             owner.name, "java/io/Serializable"
         )
         return is_data and not self._initialisers.is_component(owner)

@@ -44,6 +44,8 @@ class Declaration:
     def __init__(self, name: str, flags: int) -> None:
         self.name = name
         self.access = flags
+        # As the class file has it, or empty. `generics` reads it.
+        self.generic_signature = ""
         self.annotations: list[Annotation] = []
         self.type_annotations: list[TypeAnnotation] = []
 

@@ -3,6 +3,7 @@
 import io
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any, Final
 
@@ -81,6 +82,10 @@ def _read_common_attribute(declaration: Declaration, name: str, raw: bytes, pool
         declaration.annotations += _annotation_reader(name, raw, pool).annotations()
     elif name == "RuntimeVisibleTypeAnnotations" or name == "RuntimeInvisibleTypeAnnotations":
         declaration.type_annotations += _annotation_reader(name, raw, pool).type_annotations()
+    elif name == "Signature":
+        # A JVM runs the class however wrong this is.
+        with suppress(ClassFormatError, IndexError):
+            declaration.generic_signature = pool.text(u2(raw, 0))
     elif name == "Synthetic":
         # Before version 49 this was an attribute, not a flag.
         declaration.access |= access.SYNTHETIC

@@ -73,11 +73,23 @@ class Archive:
             sum(max(info.file_size, min(info.compress_size, size)) for info in infos)
         )
 
+    def admit_resources(self, paths: Sequence[str]) -> list[str]:
+        """Those that are small enough to be read, charged to the budget."""
+        limit = self._budget.limits.resource_bytes
+        small = [path for path in paths if self._entries[path].file_size <= limit]
+        self.reserve(small, ())
+        return small
+
     def read_class(self, path: str) -> bytes:
+        return self._read(path, "a class", self._budget.limits.class_bytes)
+
+    def read_resource(self, path: str) -> bytes:
+        return self._read(path, "a resource", self._budget.limits.resource_bytes)
+
+    def _read(self, path: str, what: str, limit: int) -> bytes:
         info = self._readable(path)
-        limit = self._budget.limits.class_bytes
         if info.file_size > limit:
-            raise InputError(self.origin_of(path), too_large("a class", limit))
+            raise InputError(self.origin_of(path), too_large(what, limit))
         try:
             with self._zip.open(info) as entry:
                 # Without a count, zipfile inflates all there is and only then cuts it to size.

@@ -2,15 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 
 class ClassStore(Protocol):
-    """An archive or a folder, as far as a class entry needs it."""
+    """An archive or a folder, as far as its entries need it."""
 
     def origin_of(self, path: str) -> str: ...
 
     def read_class(self, path: str) -> bytes: ...
+
+    def read_resource(self, path: str) -> bytes: ...
+
+
+class Resource(NamedTuple):
+    """A file beside the classes that has been found and not yet read."""
+
+    store: ClassStore
+    path: str
+
+    @property
+    def origin(self) -> str:
+        return self.store.origin_of(self.path)
+
+    def read(self) -> bytes:
+        """Raises InputError if the entry is damaged."""
+        return self.store.read_resource(self.path)
 
 
 class ClassEntry:
@@ -44,6 +61,9 @@ class Inputs:
 
     classpath: dict[str, ClassEntry] = field(default_factory=dict)
     """By the internal name that the entry's path implies, such as `java/util/Map$Entry`."""
+
+    resources: list[Resource] = field(default_factory=list)
+    """The XML files of the targets, in the same order. Very large ones are data, and left out."""
 
     skipped: list[tuple[str, str]] = field(default_factory=list)
     """The origin of each archive, file or folder that could not be opened, and the reason."""

@@ -6,6 +6,8 @@ entered once, and under its real name where it has one inside the tree.
 
 import os
 from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
 
 from jarvet_frontend.inputs.archive import Archive
 from jarvet_frontend.inputs.errors import InputError, LimitError, describe, printable
@@ -28,13 +30,27 @@ class Folder:
     def origin_of(self, path: str) -> str:
         return printable(os.path.join(self._root, path))
 
+    def admit_resources(self, paths: Sequence[str]) -> list[str]:
+        """Those that are small enough to be read. One that is not there is a dangling link."""
+        small = []
+        for path in paths:
+            with suppress(OSError):
+                if os.path.getsize(os.path.join(self._base, path)) <= self._limits.resource_bytes:
+                    small.append(path)
+        return small
+
     def read_class(self, path: str) -> bytes:
-        limit = self._limits.class_bytes
+        return self._read(path, "a class", self._limits.class_bytes)
+
+    def read_resource(self, path: str) -> bytes:
+        return self._read(path, "a resource", self._limits.resource_bytes)
+
+    def _read(self, path: str, what: str, limit: int) -> bytes:
         try:
             descriptor, status = open_regular(os.path.join(self._base, path))
             with open(descriptor, "rb") as file:
                 if status.st_size > limit:
-                    raise InputError(self.origin_of(path), too_large("a class", limit))
+                    raise InputError(self.origin_of(path), too_large(what, limit))
                 return file.read(status.st_size)
         except OSError as error:
             raise InputError(self.origin_of(path), describe(error)) from None

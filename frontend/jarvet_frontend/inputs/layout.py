@@ -49,6 +49,7 @@ class Layout:
     library_classes: list[tuple[str, str]]
     own_archives: list[str]
     library_archives: list[str]
+    resources: list[str]
 
 
 def kind_of(name: str, default: Kind) -> Kind:
@@ -63,13 +64,14 @@ def arrange(paths: Collection[str], kind: Kind, parent: str = "") -> Layout:
     suffixes = _NESTED_SUFFIXES[kind]
     others = [path for path in paths if not path.endswith(".class")]
     archives = sorted(p for p in others if p.lower().endswith(suffixes) and not _is_metadata(p))
+    resources = sorted(p for p in others if p.lower().endswith(".xml") and not _is_metadata(p))
 
     ear_libraries = tuple(
         f"{path.removesuffix(_EAR_DESCRIPTOR)}lib/"
         for path in others
         if path.endswith(f"/{_EAR_DESCRIPTOR}")
     ) + (("lib/",) if kind is Kind.EAR else ())
-    layout = Layout([], [], [], [])
+    layout = Layout([], [], [], [], resources)
     for path in archives:
         is_library = (
             kind in (Kind.JAR, Kind.JMOD)

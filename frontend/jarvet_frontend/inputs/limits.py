@@ -18,6 +18,7 @@ class Limits:
     """The totals hold for each archive on disk, together with everything nested in it."""
 
     class_bytes: int = 64 * MB
+    resource_bytes: int = 8 * MB
     nested_archive_bytes: int = 1 * GB
     total_bytes: int = 4 * GB
     entries: int = 1_000_000

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from jarvet_frontend.inputs.archive import Archive
 from jarvet_frontend.inputs.classpath import expand_classpath
 from jarvet_frontend.inputs.diagnosis import HEAD_BYTES, is_class_file, why_no_classes
-from jarvet_frontend.inputs.entries import ClassEntry, Inputs
+from jarvet_frontend.inputs.entries import ClassEntry, Inputs, Resource
 from jarvet_frontend.inputs.errors import ForeignFileError, InputError, LimitError, printable
 from jarvet_frontend.inputs.folder import Folder
 from jarvet_frontend.inputs.layout import Kind, Layout, arrange, kind_of
@@ -113,6 +113,8 @@ class _Loader:
     def _add_contents(self, store: Archive | Folder, layout: Layout, is_target: bool) -> None:
         if is_target:
             self.inputs.targets += [ClassEntry(store, path) for _, path in layout.own_classes]
+            resources = store.admit_resources(layout.resources)
+            self.inputs.resources += [Resource(store, path) for path in resources]
         classpath = self.inputs.classpath
         for name, path in ([] if is_target else layout.own_classes) + layout.library_classes:
             if name not in classpath:

@@ -24,7 +24,7 @@ from jarvet_frontend.program.jdk import is_jdk_package, jdk_class, jdk_supertype
 class Omission(NamedTuple):
     """Something that could not be read."""
 
-    kind: Literal["archive", "class", "method"]
+    kind: Literal["archive", "file", "class", "method"]
     what: str
     reason: str
 
@@ -37,6 +37,7 @@ class ClassIndex:
         self.targets: dict[str, Header] = {}
         self.omissions = {Omission("archive", what, reason) for what, reason in inputs.skipped}
         self.warnings = list(inputs.warnings)
+        self.resources = inputs.resources
         self._entries: dict[str, ClassEntry] = {}
         self._classpath = inputs.classpath
         self._opened: dict[str, JavaClass | None] = {}

@@ -6,7 +6,7 @@ The frontend states the questions. The answers are data, in `jarvet_rules`.
 from typing import Final, Literal, NamedTuple, Protocol
 
 from jarvet_frontend.classfile.constants import FieldRef, MethodRef
-from jarvet_frontend.classfile.model import JavaClass, Method
+from jarvet_frontend.classfile.model import Declaration, JavaClass, Method
 from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call
 
@@ -97,6 +97,10 @@ class Library(Protocol):
 
     def is_handler(self, method: Method) -> bool:
         """Whether a framework calls it."""
+        ...
+
+    def is_annotated(self, declaration: Declaration) -> bool:
+        """Whether it has an annotation that a framework may act on."""
         ...
 
     def is_managed(self, java_class: JavaClass) -> bool:
