@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
-from jarvet_frontend.ir.statements import Call, Cast, Copy, Phi, Return
+from jarvet_frontend.ir.statements import Call, Cast, Copy, Phi, Return, Throw
 from jarvet_frontend.program.library import Library
 
 
@@ -19,10 +19,11 @@ class Edges(Flag):
 
 
 class Onward(NamedTuple):
-    """The uses that lie ahead, and whether the method can return with the object still there."""
+    """The uses that lie ahead, and whether the method can end with the object still there."""
 
     uses: list[Stmt]
     returns: bool
+    throws: bool = False
 
 
 class Scope:
@@ -35,6 +36,7 @@ class Scope:
         self._names: dict[Var, list[Var]] = {}
         self._uses: dict[Var, dict[Block, list[Stmt]]] = {}
         self._onward: dict[tuple[Var, Stmt, Edges, bool], Onward] = {}
+        self._immutable: dict[Var, bool] = {}
         self._earlier_blocks: dict[Block, set[Block]] = {}
 
     def root(self, name: Var) -> Var:
@@ -68,7 +70,18 @@ class Scope:
         return names
 
     def is_immutable(self, root: Var) -> bool:
-        return root.kind != "A" or any(name.type == STRING for name in self.names(root))
+        """Whether it is a primitive, or a string wherever it is used."""
+        known = self._immutable.get(root)
+        if known is None:
+            names = self.names(root)
+            used = [
+                each
+                for each in names
+                if any(not isinstance(use, (Cast, Copy)) for use in each.uses)
+            ]
+            is_text = root.type == STRING or all(each.type == STRING for each in used or names)
+            known = self._immutable[root] = root.kind != "A" or is_text
+        return known
 
     def position(self, root: Var) -> int | None:
         """Which parameter it is, counting `this`."""
@@ -105,7 +118,7 @@ class Scope:
         by_block = self._uses_by_block(root)
         start = after.block
         found: dict[Stmt, None] = {}
-        returns = False
+        ends: list[Stmt] = []
         assert root.definition is not None
         is_stale = root.definition.block is start and root.definition.index > after.index
         if is_stale and not isinstance(root.definition, Phi):
@@ -114,7 +127,7 @@ class Scope:
             exits = start.successors if Edges.NORMAL in edges else []
             if Edges.EXCEPTIONAL in edges:
                 exits = exits + [handler.block for handler in start.handlers]
-            returns = isinstance(after, Return)
+            ends.append(after)
         elif Edges.NORMAL in edges:
             own = by_block.get(start, [])
             later = own[bisect_right(own, after.index, key=_index) :]
@@ -123,7 +136,7 @@ class Scope:
                 return Onward(later[:1], False)
             found = dict.fromkeys(later)
             exits = start.exits()
-            returns = isinstance(start.statements[-1], Return)
+            ends.append(start.statements[-1])
         else:
             exits = []
         # Whoever comes round a loop to the definition finds another object in the variable.
@@ -140,9 +153,10 @@ class Scope:
                     found[use] = None
                     is_new = not first_only
             if is_new:
-                returns = returns or isinstance(block.statements[-1], Return)
+                ends.append(block.statements[-1])
                 waiting += [(block, following) for following in block.exits()]
-        return Onward(list(found), returns)
+        kinds = set(map(type, ends))
+        return Onward(list(found), Return in kinds, Throw in kinds)
 
     def may_precede(self, first: Stmt, second: Stmt) -> bool:
         """Whether `first` can have run when `second` has. A statement precedes itself."""

@@ -1,15 +1,18 @@
 """Fields, and the places in arrays and maps, which constant indices and keys tell apart."""
 
+from jarvet.aliases.positions import Positions
+from jarvet.aliases.scope import Scopes
 from jarvet.values.facts import Values
+from jarvet.values.lattice import Boxed
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
-from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.classfile.constants import EnumConstant, FieldRef
 from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, STRING, class_of_type
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call, FieldAccess
 from jarvet_frontend.program.library import ELEMENT, VALUE, Access
 from jarvet_rules.matching import MethodTable
 from jarvet_rules.patterns import class_names, listed, value_pattern
-from jarvet_rules.schema import RuleFile
+from jarvet_rules.schema import Keyed, RuleFile
 
 
 def may_be_same(first: FieldRef, second: FieldRef) -> bool:
@@ -28,9 +31,13 @@ def unkeyed(slot: FieldRef) -> FieldRef:
 
 
 class Slots:
-    def __init__(self, graph: OnDemandGraph, rules: RuleFile, values: Values) -> None:
+    def __init__(
+        self, graph: OnDemandGraph, rules: RuleFile, scopes: Scopes, values: Values
+    ) -> None:
         self._members = graph.program.members
-        self._keyed = MethodTable(rules.keyed, graph.program.hierarchy)
+        self.keyed_calls = MethodTable(rules.keyed, graph.program.hierarchy)
+        positional = MethodTable(rules.positional, graph.program.hierarchy)
+        self._positions = Positions(positional, scopes, values)
         self._values = values
         self._program = graph.program
         self._containers = _container_classes(rules)
@@ -60,18 +67,33 @@ class Slots:
         return self._at(ELEMENT, statement.operands[1])
 
     def narrowed(self, call: Call, value: Access) -> Access:
-        """A value of a model, with the key that the call gives."""
-        if value.base is call.receiver and value.path[:1] == (VALUE,):
-            for entry in self._keyed.find(call.method):
-                for key in value_pattern(entry.key).at(call):
-                    return Access(value.base, (self._at(VALUE, key.base), *value.path[1:]))
-        return value
+        """A value of a model, with the key or position that the call gives."""
+        if value.base is not call.receiver or not value.path:
+            return value
+        slot = value.path[0]
+        if slot == VALUE:
+            slot = next((each for _, each in self.keyed(call)), VALUE)
+        elif slot == ELEMENT and (element := self._positions.element(call)) is not None:
+            slot = FieldRef("", f"{slot.name}[#{element}]", slot.descriptor)
+        return Access(value.base, (slot, *value.path[1:]))
+
+    def keyed(self, call: Call) -> list[tuple[Keyed, FieldRef]]:
+        """The call's entries with a constant key, each with the slot of that key."""
+        slots = [
+            (entry, self._at(VALUE, key.base))
+            for entry in self.keyed_calls.find(call.method)
+            for key in value_pattern(entry.key).at(call)
+        ]
+        return [(entry, slot) for entry, slot in slots if slot != VALUE]
 
     def _at(self, slot: FieldRef, key: Var) -> FieldRef:
         constant = self._values.constant(key)
         if isinstance(constant, str):
             # Some maps ignore case, and nothing at the call says which.
             return FieldRef("", f'{slot.name}["{constant.casefold()}"]', slot.descriptor)
+        constant = constant.value if isinstance(constant, Boxed) else constant
+        if isinstance(constant, EnumConstant):
+            return FieldRef("", f"{slot.name}[{constant.name}]", slot.descriptor)
         if isinstance(constant, int):
             return FieldRef("", f"{slot.name}[{constant}]", slot.descriptor)
         return slot

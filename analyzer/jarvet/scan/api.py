@@ -36,7 +36,7 @@ def scan(
     Raises InputError for a target that cannot be used, and RuleError for an unknown rule or a
     mistake in a rule file.
     """
-    from jarvet.scan.run import run_checks
+    from jarvet.scan.run import Options, run_checks
     from jarvet.scan.workspace import open_workspace
     from jarvet_rules.existence import check_names
     from jarvet_rules.loader import read_files, with_bundled
@@ -60,7 +60,8 @@ def scan(
     selected = select_rules(joined.rule, _listed(select), _listed(ignore), notes)
     with open_workspace(paths, _listed(classpath), joined) as workspace:
         check_names(own_files, workspace.program)
-        return run_checks(workspace, selected, callgraph, context, progress or _ignore_progress)
+        options = Options(callgraph, context, sources, jobs or _cores())
+        return run_checks(workspace, selected, options, progress or _ignore_progress)
 
 
 def _cores() -> int:

@@ -1,11 +1,15 @@
 """Run the selected checks, and put their results in a fixed order."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
-from jarvet.checks.taint.check import check_taint
+from jarvet.checks.taint.check import TaintCheck
+from jarvet.checks.work import Candidate
 from jarvet.engine import Engine
-from jarvet.findings import ScanResult, Skipped
+from jarvet.findings import Finding, ScanResult, Skipped
 from jarvet.scan.api import Progress
+from jarvet.scan.workers import run_tasks
 from jarvet.scan.workspace import Workspace
 from jarvet_frontend.callgraph.build import build_graph
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
@@ -13,28 +17,51 @@ from jarvet_frontend.classfile.descriptors import java_class
 from jarvet_rules.schema import Rule
 
 
+@dataclass(frozen=True)
+class Options:
+    callgraph: str
+    context: str | None
+    sources: str
+    jobs: int
+
+
 def run_checks(
-    workspace: Workspace,
-    rules: Sequence[Rule],
-    callgraph: str,
-    context: str | None,
-    progress: Progress,
+    workspace: Workspace, rules: Sequence[Rule], options: Options, progress: Progress
 ) -> ScanResult:
     program, models = workspace.program, workspace.models
     whole = None
-    if callgraph != "cha":
-        progress("Building the call graph", 0, 1)
-        whole = build_graph(program, models, callgraph, context=context)
+    skipped: set[Skipped] = set()
+    if options.callgraph != "cha":
+        progress("Building the call graph", 0, 0)
+        whole = build_graph(program, models, options.callgraph, context=options.context)
+        if whole.shortfall:
+            skipped.add(Skipped("query", "the points-to call graph", whole.shortfall))
+    progress("Looking for sources", 0, 0)
     engine = Engine(OnDemandGraph(program, models, whole), workspace.rules)
-    findings, unfinished = check_taint(engine, rules, progress)
-    unfinished += engine.unfinished()
-    if whole is not None and whole.shortfall:
-        unfinished.append(Skipped("query", "the points-to call graph", whole.shortfall))
+    tasks = TaintCheck(engine, rules, options.sources).tasks()
+    candidates: list[Candidate] = []
+    coarsened = Counter[str]()
+    progress("Checking", 0, len(tasks))
+    for done, outcome in enumerate(run_tasks(program, tasks, options.jobs), 1):
+        candidates += outcome.candidates
+        skipped.update(outcome.skipped)
+        coarsened += outcome.coarsened
+        progress("Checking", done, len(tasks))
+    for subject, count in coarsened.items():
+        reason = f"{count:,} ran out of steps and got a coarser answer"
+        skipped.add(Skipped("query", f"for {subject}", reason))
     return ScanResult(
-        findings=tuple(sorted(findings, key=lambda each: (each.place, each.rule, each.steps))),
+        findings=_best(candidates),
         rules=tuple(rules),
         classes=len(program.index.targets),
         missing_classes=tuple(java_class(name) for name in program.index.missing_classes()),
-        skipped=(*workspace.skipped(), *sorted(unfinished)),
+        skipped=(*workspace.skipped(), *sorted(skipped)),
         warnings=tuple(program.index.warnings),
     )
+
+
+def _best(candidates: list[Candidate]) -> tuple[Finding, ...]:
+    best: dict[Hashable, Finding] = {}
+    for candidate in sorted(candidates, key=lambda each: (each.rank, each.finding.steps)):
+        best.setdefault(candidate.defect, candidate.finding)
+    return tuple(sorted(best.values(), key=lambda each: (each.place, each.rule, each.steps)))

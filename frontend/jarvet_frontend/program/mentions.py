@@ -89,6 +89,25 @@ class Mentions:
                         ]
         return found
 
+    def classes_calling(
+        self, mentions: list[str], wanted: Callable[[MethodRef], bool]
+    ) -> list[str]:
+        """The targets that name a `wanted` method, which must go by one of the `mentions`."""
+        owners = {name for mention in mentions for name in self._classes.get(mention, [])}
+        used = self._program.index.methods_used_by
+        return [name for name in sorted(owners) if any(wanted(ref) for ref in used(name))]
+
+    def calls_in(self, target: str, wanted: Callable[[MethodRef], bool]) -> list[Call]:
+        used = self._program.index.methods_used_by(target)
+        mentions = dict.fromkeys([mention_of(ref) for ref in used if wanted(ref)])
+        bodies = dict.fromkeys([body for each in mentions for body in self._bodies(each, [target])])
+        return [
+            statement
+            for body in bodies
+            for statement in body.statements
+            if isinstance(statement, Call) and wanted(statement.method)
+        ]
+
     def bodies_of(self, target: str) -> list[Body]:
         """Those of all its methods, and of the classes made for its lambdas."""
         java_class = self._program.index.find(target)

@@ -1,22 +1,23 @@
 """What a call does with untrusted data: by its models, by its code, or by default."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Final
 
 from jarvet.aliases.scope import Edges
 from jarvet.checks.taint.catalog import Catalog
-from jarvet.checks.taint.datum import Datum
+from jarvet.checks.taint.datum import CHARACTER, Datum
+from jarvet.checks.taint.filters import Filters
+from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.spread import Spread
-from jarvet.checks.taint.states import Harms, Holds, State
+from jarvet.checks.taint.states import Holds, Shared, State
 from jarvet.engine import Engine
 from jarvet.solvers.ifds import Successors
+from jarvet.values.matching import holds
 from jarvet_frontend.callgraph.on_demand import Binding, allocated_classes
 from jarvet_frontend.classfile.descriptors import OBJECT, STRING, class_of_type
 from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call, CallKind
-from jarvet_frontend.program.library import Access, Effects
-from jarvet_rules.patterns import values_at
+from jarvet_frontend.program.library import Access, Effects, Move
 
 _TEXT_TYPES: Final = (STRING, "[" + STRING, "[B", "[C")
 # A call with more callees than this on the class path is treated as if they were missing: the
@@ -25,29 +26,40 @@ _MAX_LIBRARY_CALLEES: Final = 3
 
 
 class CallFlow:
-    def __init__(self, engine: Engine, catalog: Catalog, spread: Spread) -> None:
+    def __init__(self, engine: Engine, catalog: Catalog, spread: Spread, sinks: Sinks) -> None:
         self._graph = engine.graph
         self._scopes = engine.scopes
         self._slots = engine.slots
+        self._values = engine.values
         self._catalog = catalog
         self._spread = spread
+        self._sinks = sinks
+        self._filters = Filters(engine, catalog)
 
     def successors(self, state: Holds, call: Call) -> Successors[State, Binding]:
         effects = self._graph.library.effects(call)
-        within = self.harms(
-            call, state.datum, partial(self._is_content_of, state)
-        ) + self._modelled(state, call, effects)
+        within = self._sinks.at_call(call, state.datum, partial(self._is_content_of, state))
+        within += self._modelled(state, call, effects)
         bindings = self._bindings(state, call, effects)
         calls = [
             (binding, entry) for binding in bindings for entry in self._entries(state, binding)
         ]
-        entered = [binding for binding, _ in calls if not binding.called_back]
-        if not effects.known and not any(not each.called_back for each in bindings):
+        if not effects.known and all(each.called_back for each in bindings):
             within += self._assumed(state, call)
-        # What a callee is given comes back from it, unless it overwrites that or throws.
-        edges = Edges.EXCEPTIONAL if entered and not effects.known else Edges.ALL
-        within += self._spread.kept(call, state.base, state.datum, edges)
-        return Successors(within, calls)
+        # A field that a callee is given comes back from it, unless it overwrites that or throws.
+        is_entered = not effects.known and any(not binding.called_back for binding, _ in calls)
+        is_taken = (is_entered and state.datum.is_in_field) or self._removes(state, call)
+        edges = Edges.EXCEPTIONAL if is_taken else Edges.ALL
+        return Successors(within + self._spread.kept(call, state.base, state.datum, edges), calls)
+
+    def _removes(self, state: Holds, call: Call) -> bool:
+        if call.receiver not in self._names(state) or state.datum.is_in_field:
+            return False
+        clearers = self._catalog.clearers.find(call.method)
+        return any(holds(each.when, call, self._values) for each in clearers) or any(
+            entry.overwrites and state.datum.path[:1] == (slot,)
+            for entry, slot in self._slots.keyed(call)
+        )
 
     def _part(self, state: Holds, value: Access | None) -> Datum | None:
         """The data as seen from `value`, if it lies in there."""
@@ -61,34 +73,42 @@ class CallFlow:
         part = self._part(state, value)
         return part is not None and part.is_content
 
-    def harms(self, call: Call, datum: Datum, is_in: Callable[[Access], bool]) -> list[State]:
-        return [
-            Harms(call, call, sink.rule, sink.effect, sink.on)
-            for sink in self._catalog.sinks.find(call.method)
-            if sink.rule in self._catalog.selected and sink.rule not in datum.cleared
-            if any(map(is_in, values_at(sink.value, call)))
-        ]
-
     def _modelled(self, state: Holds, call: Call, effects: Effects) -> list[State]:
-        sanitizers = self._catalog.sanitizers.find(call.method)
-        cleared = state.datum.cleared.union(*[sanitizer.rules for sanitizer in sanitizers])
-        if cleared >= self._catalog.selected:
-            return []
+        catalog, risks = self._catalog, state.datum.risks
+        sanitized = [
+            rule
+            for entry in catalog.sanitizers.find(call.method)
+            if holds(entry.when, call, self._values)
+            for rule in entry.rules
+        ]
+        risks = risks.decoded() if catalog.decoders.find(call.method) else risks
+        risks = risks.sanitized(catalog.families.with_variants(sanitized)) if sanitized else risks
         states: list[State] = []
-        for source, target, same in effects.moves:
-            part = self._part(state, source)
-            if part is not None and (same or part.is_content):
-                base, path = self._slots.narrowed(call, target)
-                moved = part if same else part.made_into(OBJECT if path else base.type)
-                datum = Datum(path + moved.path, moved.type, cleared)
-                if path and base is call.result and self._scopes[call.body].is_immutable(base):
-                    # A generic method, such as `collect`, has made text of the elements.
-                    datum = datum.made_into(STRING)
-                # It puts an object into a container, or else changes the target itself.
-                states += self._spread.written(call, base, datum, max(len(path) - 1, 0))
-        if sanitizers and call.result is not None and self._is_an_argument(state, call):
-            states += self._spread.defined(call.result, Datum((), call.result.type, cleared))
+        for move in effects.moves:
+            part = self._part(state, move.source)
+            if part is not None and (move.same or part.is_content):
+                states += self._moved(call, move, part._replace(risks=risks))
+        if sanitized and call.result is not None and self._is_an_argument(state, call):
+            states += self._spread.defined(call.result, Datum((), call.result.type, risks))
         return states
+
+    def _moved(self, call: Call, move: Move, datum: Datum) -> list[State]:
+        base, path = self._slots.narrowed(call, move.target)
+        if not move.same:
+            datum = datum.made_into(OBJECT if path else base.type)
+            if move.source.base is call.receiver:
+                datum = datum._replace(risks=datum.risks.sanitized(self._filters.replaced(call)))
+            datum = datum.without(self._filters.in_call(call, move.source.base))
+        moved = datum.under(path)
+        if path and base is call.result and self._scopes[call.body].is_immutable(base):
+            # A generic method, such as `collect`, has made text of the elements.
+            moved = moved.made_into(STRING)
+        # It puts an object into a container, or else changes the target itself.
+        return self._spread.written(call, base, moved, max(len(path) - 1, 0)) + [
+            Shared(slot, datum, entry.shared)
+            for entry, slot in self._slots.keyed(call)
+            if entry.shared and path == (slot,)
+        ]
 
     def _is_an_argument(self, state: Holds, call: Call) -> bool:
         return any(self._is_content_of(state, Access(each, ())) for each in call.arguments)
@@ -103,6 +123,7 @@ class CallFlow:
             passes = call.result.type in _TEXT_TYPES and self._is_an_argument(state, call)
         else:
             passes = not state.datum.path and call.receiver in self._names(state)
+        passes = passes and call.result.kind == "A"
         made = state.datum.made_into(call.result.type)
         return self._spread.defined(call.result, made) if passes else []
 
@@ -124,7 +145,7 @@ class CallFlow:
 
     def _holder_class(self, state: Holds, value: Access | None) -> str:
         part = self._part(state, value)
-        if part is None or (part.path and not part.can_be_overwritten):
+        if part is None or (part.path and not part.is_in_field) or part.type == CHARACTER:
             return ""
         return part.path[0].owner if part.path else class_of_type(part.type)
 
@@ -138,7 +159,7 @@ class CallFlow:
         return (
             self._graph.program.members.resolve(call.method) is callee
             or allocated_classes(call.operands[0]) is not None
-            or (state.datum.can_be_overwritten and call.receiver in self._names(state))
+            or (state.datum.is_in_field and call.receiver in self._names(state))
         )
 
     def _entries(self, state: Holds, binding: Binding) -> list[State]:

@@ -1,123 +1,133 @@
-"""Solve for all sources at once, so that they share their summaries, and report each sink once."""
+"""The taint check, in batches of classes whose sources are solved together and share summaries.
 
-from collections.abc import Callable, Sequence
+The batches do not depend on how many workers run them, so neither do the findings.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Final, NamedTuple
 
+from jarvet.aliases.local import MAX_PATH
 from jarvet.checks.confirm import Confirmation
 from jarvet.checks.places import fingerprint, place_of
 from jarvet.checks.taint.catalog import Catalog
+from jarvet.checks.taint.datum import Datum
 from jarvet.checks.taint.flow import TaintFlow, is_unchanged
-from jarvet.checks.taint.sources import Sources
-from jarvet.checks.taint.states import Harms, Holds, State
+from jarvet.checks.taint.handlers import Handlers
+from jarvet.checks.taint.mappers import Mappers
+from jarvet.checks.taint.marks import Marks
+from jarvet.checks.taint.sinks import Sinks
+from jarvet.checks.taint.sources import Origin, Sources
+from jarvet.checks.taint.states import Arrives, Harms, Holds, State
 from jarvet.checks.taint.story import tell
+from jarvet.checks.work import Candidate, Outcome, Task
 from jarvet.engine import Engine
 from jarvet.findings import Finding, Skipped
 from jarvet.solvers.ifds import Solver
 from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.constants import method_name
-from jarvet_frontend.ir.body import Origin, Stmt, Var
+from jarvet_frontend.classfile.descriptors import java_class
+from jarvet_frontend.ir import body as ir
 from jarvet_frontend.ir.statements import Call
-from jarvet_rules.matching import MethodTable
-from jarvet_rules.schema import Rule, Source
+from jarvet_rules.schema import Rule
 
-BUDGET: Final = 300_000
-
-
-def check_taint(
-    engine: Engine, selected: Sequence[Rule], progress: Callable[[str, int, int], None]
-) -> tuple[list[Finding], list[Skipped]]:
-    check = _Check(engine, selected, progress)
-    return check.findings(), check.unfinished
+# Each batch gets its share of the first, and the second for each of its sources.
+BUDGET: Final = 150_000
+STEPS_PER_SOURCE: Final = 200
+CLASSES_PER_BATCH: Final = 200
 
 
-class _Run(NamedTuple):
-    flow: TaintFlow
-    seeds: list[State]
-    solver: Solver[State, Binding]
+class _Batch(NamedTuple):
+    classes: list[str]
+    budget: int
 
 
-class _Check:
-    def __init__(
-        self, engine: Engine, selected: Sequence[Rule], progress: Callable[[str, int, int], None]
-    ) -> None:
-        self.unfinished: list[Skipped] = []
+class TaintCheck:
+    """`sources` is "remote", "local" or "api"."""
+
+    def __init__(self, engine: Engine, selected: Sequence[Rule], sources: str) -> None:
         self._engine = engine
         self._selected = {rule.id: rule for rule in selected}
-        self._progress = progress
         self._catalog = Catalog(engine, self._selected)
-        self._marked: dict[str, set[Call]] = {}
-
-    def findings(self) -> list[Finding]:
-        program = self._engine.program
-        found: dict[object, Finding] = {}
-        for harm, path in self._confirmed_paths().items():
-            assert isinstance(harm, Harms)
-            rule, place = self._selected[harm.rule], place_of(program, harm.at)
-            key = (rule.id, place, None if place.line else _identity(harm.at))
-            if key not in found:
-                print_ = fingerprint(rule.id, place, method_name(harm.at.method))
-                steps = tell(program, path)
-                found[key] = Finding(rule.id, rule.level, place, rule.message, steps, print_)
-        return list(found.values())
-
-    def _confirmed_paths(self) -> dict[State, list[State]]:
-        flow, seeds, solver = self._solve("untrusted data", self._catalog.sources)
-        candidates: list[State] = [
-            state
-            for state in solver.reached()
-            if isinstance(state, Harms) and self._engine.program.is_target(state.at.body.method)
-            if self._is_armed(state)
+        self._handlers = Handlers(engine, sources)
+        self._sinks = Sinks(engine, self._catalog, self._handlers, Mappers(engine))
+        at_source = self._catalog.families.at_source
+        self._origins = [
+            Origin(entry, at_source(entry.rules))
+            for entry in engine.rules.source
+            if entry.origin in ("remote", sources)
         ]
-        self._progress("Confirming findings", 0, 0)
-        confirmation = Confirmation(flow, self._engine.dispatches, _use_of, is_unchanged)
-        paths, finished = confirmation.confirm(solver, seeds, candidates, BUDGET // 3)
-        if not finished:
-            reason = "ran out of steps, so some findings may rest on calls that cannot happen"
-            self.unfinished.append(Skipped("query", "to confirm the findings", reason))
-        return paths
+        self._inputs: dict[str, list[State]] = {}
+        for parameter, what in self._handlers.inputs():
+            assert parameter.definition is not None
+            datum = Datum((), parameter.type, at_source(()))
+            seeds = self._inputs.setdefault(parameter.definition.body.method.owner.name, [])
+            seeds.append(Arrives(parameter.definition, parameter, datum, what))
 
-    def _solve(self, subject: str, table: MethodTable[Source]) -> _Run:
-        task = f"Following {subject}"
-        self._progress(task, 0, BUDGET)
-        sources = Sources(self._engine, table)
-        flow = TaintFlow(self._engine, self._catalog, sources)
-        seeds = list(sources.seeds())
-        solver = Solver[State, Binding](flow, BUDGET)
-        solver.solve(seeds, lambda: self._progress(task, solver.steps, BUDGET))
+    def tasks(self) -> list[Task]:
+        names = sorted(Sources(self._engine, self._origins).classes() | set(self._inputs))
+        count = -(-len(names) // CLASSES_PER_BATCH)
+        ends = [len(names) * number // max(count, 1) for number in range(count + 1)]
+        batches = [_Batch(names[start:end], BUDGET // count) for start, end in pairwise(ends)]
+        return [partial(self._run, batch) for batch in batches]
+
+    @cached_property
+    def _marks(self) -> Marks:
+        return Marks(self._engine.fresh(), self._catalog, self._sinks)
+
+    def _run(self, batch: _Batch) -> Outcome:
+        engine = self._engine.fresh()
+        sources = Sources(engine, self._origins)
+        seeds = [
+            seed
+            for name in batch.classes
+            for seed in (*sources.seeds(name), *self._inputs.get(name, ()))
+        ]
+        flow = TaintFlow(engine, self._catalog, sources, self._sinks, MAX_PATH)
+        budget = batch.budget + STEPS_PER_SOURCE * len(seeds)
+        solver = Solver[State, Binding](flow, budget)
+        solver.solve(seeds)
+        harms: list[State] = [state for state in solver.reached() if self._is_reported(state)]
+        confirmation = Confirmation(flow, engine.dispatches, _use_of, is_unchanged)
+        paths, is_confirmed = confirmation.confirm(solver, seeds, harms, budget // 3)
+        first, last = java_class(batch.classes[0]), java_class(batch.classes[-1])
+        subject = f"the data that enters in {first}" + (f" to {last}" if last != first else "")
+        skipped = [Skipped("query", f"for the mark {mark}", _CUT) for mark in self._marks.exhausted]
         if solver.exhausted:
-            reason = (
-                f"stopped after {BUDGET:,} steps, so long or deeply nested flows may be missing"
-            )
-            self.unfinished.append(Skipped("query", f"for the flow of {subject}", reason))
-        return _Run(flow, seeds, solver)
+            skipped.append(Skipped("query", f"for {subject}", f"{_CUT} after {budget:,}"))
+        if not is_confirmed:
+            skipped.append(Skipped("query", f"to confirm the findings for {subject}", _UNCONFIRMED))
+        return Outcome(
+            [self._candidate(path) for path in paths.values()], skipped, engine.coarsened()
+        )
 
-    def _is_armed(self, harm: Harms) -> bool:
-        """Some calls are sinks only on certain objects, as `write` is on a response's writer."""
-        mark = harm.mark
-        if mark and mark not in self._marked:
-            self._marked[mark] = self._calls_on(mark)
-        return not mark or harm.call in self._marked[mark]
+    def _is_reported(self, state: State) -> bool:
+        if not isinstance(state, Harms) or state.rule not in self._selected:
+            return False
+        is_settled = self._sinks.is_settled(state)
+        return is_settled and (state.proviso is None or self._marks.allow(state.proviso))
 
-    def _calls_on(self, mark: str) -> set[Call]:
-        origins = [
-            Source(type=each.type, methods=each.methods, value=each.value, what=mark)
-            for each in self._engine.rules.mark
-            if each.name == mark
-        ]
-        solver = self._solve(mark, MethodTable(origins, self._engine.program.hierarchy)).solver
-        return {
-            state.at
-            for state in solver.reached()
-            if isinstance(state, Holds) and not state.datum.path and isinstance(state.at, Call)
-            if state.at.receiver is not None
-            and self._engine.scopes[state.at.body].root(state.at.receiver) is state.base
-        }
-
-
-def _identity(call: Call) -> object:
-    """What tells calls apart where there are no lines. A `finally` block has several copies."""
-    return call.method if call.origin is Origin.FINALLY else call
+    def _candidate(self, path: list[State]) -> Candidate:
+        harm, program, families = path[-1], self._engine.program, self._catalog.families
+        assert isinstance(harm, Harms)
+        rule, place = self._selected[harm.rule], place_of(program, harm.at)
+        subject = method_name(harm.at.method) if isinstance(harm.at, Call) else "return"
+        steps = tell(program, path)
+        print_ = fingerprint(rule.id, place, subject)
+        # Without lines only the position tells calls apart, but a `finally` block has copies.
+        is_apart = not place.line and harm.at.origin is not ir.Origin.FINALLY
+        spot = f"{harm.at.body.method.full_name} {harm.at.index}" if is_apart else ""
+        return Candidate(
+            (families.head[rule.id], place, spot or ("" if place.line else subject)),
+            (*families.rank(rule.id)[:2], len(steps)),
+            Finding(rule.id, rule.level, place, rule.message, steps, print_),
+        )
 
 
-def _use_of(state: State) -> tuple[Var, Stmt] | None:
+_CUT: Final = "long or deeply nested flows may be missing, since it ran out of steps"
+_UNCONFIRMED: Final = "it ran out of steps, so some may rest on calls that cannot happen"
+
+
+def _use_of(state: State) -> tuple[ir.Var, ir.Stmt] | None:
     return (state.base, state.at) if isinstance(state, Holds) else None

@@ -5,14 +5,16 @@ from typing import Final, NamedTuple
 
 from jarvet.aliases.local import MAX_PATH
 from jarvet.aliases.slots import may_be_same
+from jarvet.checks.taint.risks import Risks, RuleIds
 from jarvet_frontend.classfile.descriptors import OBJECT
 from jarvet_frontend.program.library import Path
 
 UNCHANGED: Final = -1
+CHARACTER: Final = "C"
 
 
 class Datum(NamedTuple):
-    """`type` is that of the data itself. A sanitizer has made it safe for the `cleared` rules.
+    """`type` is that of the data itself: `CHARACTER` for one character or byte of it.
 
     Where the method has put it into one of its parameters, the object that was changed lies
     `changed` fields along the path. The callers need that, to find its other names.
@@ -20,12 +22,11 @@ class Datum(NamedTuple):
 
     path: Path
     type: str
-    cleared: frozenset[str] = frozenset()
+    risks: Risks
     changed: int = UNCHANGED
 
     @property
-    def can_be_overwritten(self) -> bool:
-        """A field can. What a container was once given, it may always give back."""
+    def is_in_field(self) -> bool:
         return bool(self.path) and bool(self.path[0].owner)
 
     @property
@@ -40,17 +41,20 @@ class Datum(NamedTuple):
         return len(self.path) <= MAX_PATH and len(set(fields)) == len(fields)
 
     def under(self, fields: Path) -> "Datum":
-        return Datum(fields + self.path, self.type, self.cleared)
+        return Datum(fields + self.path, self.type, self.risks)
 
     def within(self, part: Path) -> "Datum | None":
         """As seen from `part` of the same object. All in an untrusted container is untrusted."""
         if not all(map(may_be_same, self.path, part)):
             return None
         if len(self.path) >= len(part):
-            return Datum(self.path[len(part) :], self.type, self.cleared)
+            return Datum(self.path[len(part) :], self.type, self.risks)
         if not any(field.owner for field in part):
-            return Datum((), OBJECT, self.cleared)
+            return Datum((), OBJECT, self.risks)
         return None
 
     def made_into(self, type_: str) -> "Datum":
-        return Datum((), type_, self.cleared)
+        return Datum((), type_ if len(type_) > 1 else CHARACTER, self.risks)
+
+    def without(self, rules: RuleIds) -> "Datum":
+        return self._replace(risks=self.risks.without(rules)) if rules else self

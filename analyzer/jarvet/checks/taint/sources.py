@@ -1,45 +1,84 @@
-"""Find the calls at which untrusted data enters."""
+"""Find the calls at which untrusted data, or a mark, enters."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from jarvet.checks.taint.datum import Datum
+from jarvet.checks.taint.risks import Risks
 from jarvet.checks.taint.states import Arrives, Explores, State
 from jarvet.engine import Engine
 from jarvet.solvers.ifds import Successors
+from jarvet.values.matching import holds
 from jarvet_frontend.callgraph.on_demand import Binding
-from jarvet_frontend.classfile.descriptors import class_of_type
+from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import OBJECT
 from jarvet_frontend.ir.body import Body
 from jarvet_frontend.ir.statements import Call
 from jarvet_rules.matching import MethodTable
+from jarvet_rules.patterns import values_at
 from jarvet_rules.schema import Source
+
+
+class Origin(NamedTuple):
+    entry: Source
+    risks: Risks
 
 
 class Sources:
     """Those in the targets are all seeds. Those in a library count once a target leads there."""
 
-    def __init__(self, engine: Engine, table: MethodTable[Source]) -> None:
-        self._graph = graph = engine.graph
+    def __init__(self, engine: Engine, origins: Sequence[Origin]) -> None:
+        self._graph = engine.graph
         self._values = engine.values
-        self._table = table
-        index = graph.program.index
-        self._carriers = [name for name in table.types if not index.is_jdk(name)]
+        self._risks = {id(entry): risks for entry, risks in origins}
+        entries = [entry for entry, risks in origins if risks.open]
+        self._table = MethodTable(entries, engine.program.hierarchy)
+        index = engine.program.index
+        carriers = [name for name in self._table.types if not index.is_jdk(name)]
+        self._carriers = carriers if index.has_classpath else []
 
-    def seeds(self) -> Iterator[State]:
-        mentions, program = self._graph.mentions, self._graph.program
-        for mention in sorted(self._table.may_name(mentions.names())):
-            for call in mentions.calls_where(mention, lambda ref: bool(self._table.find(ref))):
-                yield from self._arrivals(call)
-        if not program.index.has_classpath or not self._carriers:
-            return
-        for name in program.index.targets_containing([f"L{each};" for each in self._carriers]):
-            for body in mentions.bodies_of(name):
-                yield from self._handovers(body)
+    def classes(self) -> set[str]:
+        """The targets that may have seeds, going by their constant pools."""
+        mentions, index = self._graph.mentions, self._graph.program.index
+        found = mentions.classes_calling(self._table.may_name(mentions.names()), self._is_source)
+        if self._carriers:
+            found += [name for name in index.targets if self._hands_over(name)]
+        return set(found)
+
+    def seeds(self, target: str) -> list[State]:
+        mentions = self._graph.mentions
+        calls = mentions.calls_in(target, self._is_source)
+        seeds = [arrival for call in calls for arrival in self._arrivals(call)]
+        if self._carriers:
+            seeds += map(Explores, mentions.calls_in(target, self._is_handover))
+        return seeds
+
+    def _is_source(self, method: MethodRef) -> bool:
+        return bool(self._table.find(method))
+
+    def _hands_over(self, target: str) -> bool:
+        return any(map(self._is_handover, self._graph.program.index.methods_used_by(target)))
+
+    def _is_handover(self, method: MethodRef) -> bool:
+        """Whether it passes a request, or the like, to a function outside the targets."""
+        parameters, _, result = method.descriptor.partition(")")
+        names = [each.partition("L")[2] for each in parameters.split(";")[:-1]]
+        return (
+            (len(result) > 1 or method.name == "<init>")
+            and any(map(self._is_carrier, names))
+            and method.owner not in self._graph.program.index.targets
+            and not self._is_carrier(method.owner)
+        )
+
+    def _is_carrier(self, name: str) -> bool:
+        supertypes = self._graph.program.hierarchy.supertypes(name)
+        return any(carrier in supertypes for carrier in self._carriers)
 
     def explore(self, state: Explores) -> Successors[State, Binding]:
-        body = state.at.body
         if not isinstance(state.at, Call):
-            calls = [each for each in body.statements if isinstance(each, Call)]
-            arrivals = [arrival for call in calls for arrival in self._arrivals(call)]
-            return Successors([*arrivals, *self._handovers(body)])
+            return Successors(self._inside(state.at.body))
+        if self._graph.library.effects(state.at).known:
+            return Successors()
         return Successors(
             calls=[
                 (binding, Explores(binding.callee.statements[0]))
@@ -48,27 +87,20 @@ class Sources:
             ]
         )
 
+    def _inside(self, body: Body) -> list[State]:
+        calls = [each for each in body.statements if isinstance(each, Call)]
+        arrivals = [arrival for call in calls for arrival in self._arrivals(call)]
+        return arrivals + [Explores(call) for call in calls if self._is_handover(call.method)]
+
     def _arrivals(self, call: Call) -> list[State]:
-        entries = self._table.find(call.method)
         return [
-            Arrives(call, each.value, each.what) for each in entries if self._values.can_run(call)
+            Arrives(
+                call,
+                base,
+                Datum(path, OBJECT if path else base.type, self._risks[id(entry)]),
+                entry.what,
+            )
+            for entry in self._table.find(call.method)
+            if holds(entry.when, call, self._values)
+            for base, path in values_at(entry.value, call)
         ]
-
-    def _handovers(self, body: Body) -> list[State]:
-        """The calls that pass a request, or the like, to a function that no model describes."""
-        return [
-            Explores(call)
-            for call in body.statements
-            if isinstance(call, Call)
-            and call.result is not None
-            and call.result.kind == "A"
-            and any(self._is_carrier(argument.type) for argument in call.arguments)
-            and not self._is_carrier("L" + call.method.owner + ";")
-            and not self._graph.library.effects(call).known
-        ]
-
-    def _is_carrier(self, type_: str) -> bool:
-        if not type_.startswith("L"):
-            return False
-        supertypes = self._graph.program.hierarchy.supertypes(class_of_type(type_))
-        return any(carrier in supertypes for carrier in self._carriers)

@@ -3,9 +3,9 @@
 from typing import Final, NamedTuple
 
 from jarvet.checks.taint.datum import Datum
+from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir.body import Body, Stmt, Var
-from jarvet_frontend.ir.statements import Call
 
 # Slots of `Leaves`, beside the positions of the parameters.
 RESULT: Final = -1
@@ -13,10 +13,11 @@ THROWN: Final = -2
 
 
 class Arrives(NamedTuple):
-    """A call whose `value` is untrusted. `what` says which data that is."""
+    """A call, or a parameter, puts the `datum` into `base`. `what` says which data that is."""
 
-    at: Call
-    value: str
+    at: Stmt
+    base: Var
+    datum: Datum
     what: str
 
 
@@ -41,22 +42,48 @@ class Leaves(NamedTuple):
     frames_unwound: int = 0
 
 
-class Shared(NamedTuple):
-    """A static field holds the data, for any method to read."""
+class Changes(NamedTuple):
+    """`after` has put the data into a parameter, which a caller may have passed twice."""
 
-    field: FieldRef
+    after: Stmt
+    position: int
     datum: Datum
 
 
-class Harms(NamedTuple):
-    """The data reaches the sink `call`. `at` is that call, or one that leads to it."""
+class Reenters(NamedTuple):
+    """The caller at `site` has done so, and the other parameter has the data too."""
 
-    at: Call
-    call: Call
+    site: Binding
+    after: Stmt
+    position: int
+    datum: Datum
+
+
+class Shared(NamedTuple):
+    """A static field holds the data, or a key in a `store` such as the session."""
+
+    field: FieldRef
+    datum: Datum
+    store: str = ""
+
+
+class Proviso(NamedTuple):
+    """A sink counts only if `subject`, where `at` uses it, has one mark and lacks another."""
+
+    at: Stmt
+    subject: Var
+    on: str
+    unless: str
+
+
+class Harms(NamedTuple):
+    """The data reaches the `sink`. `at` is that statement, or a call that leads to it."""
+
+    at: Stmt
+    sink: Stmt
     rule: str
     effect: str
-    # The mark that the receiver must have, if any.
-    mark: str
+    proviso: Proviso | None = None
 
 
 class Explores(NamedTuple):
@@ -65,4 +92,4 @@ class Explores(NamedTuple):
     at: Stmt
 
 
-State = Arrives | Holds | Leaves | Shared | Harms | Explores
+State = Arrives | Holds | Leaves | Changes | Reenters | Shared | Harms | Explores

@@ -4,7 +4,17 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from jarvet.checks.places import place_of, short_name
-from jarvet.checks.taint.states import RESULT, Arrives, Harms, Holds, Leaves, Shared, State
+from jarvet.checks.taint.states import (
+    RESULT,
+    Arrives,
+    Changes,
+    Explores,
+    Harms,
+    Holds,
+    Leaves,
+    Shared,
+    State,
+)
 from jarvet.findings import Step
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir import statements as ir
@@ -26,12 +36,12 @@ def tell(program: Program, path: Sequence[State]) -> tuple[Step, ...]:
     if program.is_target(source.at.body.method):
         first = Step(place_of(program, source.at), f"{source.what} enters here")
     else:
-        call = next(state.at for state in path if not isinstance(state, (Leaves, Shared)))
+        call = next(state.at for state in path if isinstance(state, Explores))
         assert isinstance(call, ir.Call)
         first = Step(place_of(program, call), f"{source.what} is read by {short_name(call.method)}")
     effect = harm.effect
-    if harm.at is not harm.call:
-        effect += f" inside {short_name(harm.at.method)}, by {short_name(harm.call.method)}"
+    if isinstance(harm.at, ir.Call) and isinstance(harm.sink, ir.Call) and harm.at is not harm.sink:
+        effect += f" inside {short_name(harm.at.method)}, by {short_name(harm.sink.method)}"
     last = Step(place_of(program, harm.at), effect)
     # The first and the last line speak for themselves, unless there are no lines.
     while steps and steps[0].place == first.place and first.place.line and _is_minor(steps[0]):
@@ -53,7 +63,7 @@ def _events(program: Program, path: Sequence[State]) -> Iterator[tuple[Stmt, str
             if message:
                 yield state.at, message
         elif isinstance(state, Shared) and origin is not None:
-            yield origin, f"is read from the static field {state.field.name}"
+            yield origin, f"is read from the {state.store or 'static field ' + state.field.name}"
         elif isinstance(state, Leaves) and isinstance(origin, ir.Catch):
             yield origin, "is caught with the exception"
         elif isinstance(state, Leaves) and state.slot == RESULT and isinstance(origin, ir.Call):
@@ -64,6 +74,8 @@ def _what_happens(program: Program, state: Holds, following: State) -> str:
     at = state.at
     if isinstance(following, Holds) and isinstance(following.at, ir.Parameter):
         return _passing(program, following.at.body.method, following)
+    if isinstance(following, Changes):
+        return ""
     stays = isinstance(following, Holds) and (following.base, following.datum.path) == (
         state.base,
         state.datum.path,
@@ -77,6 +89,8 @@ def _what_happens(program: Program, state: Holds, following: State) -> str:
     match at:
         case ir.Concat():
             return "is joined into a string"
+        case ir.Call() if isinstance(following, Shared) and following.store:
+            return f"is stored in the {following.store}"
         case ir.Call():
             return f"passes through {short_name(at.method)}"
         case ir.PutField() | ir.GetField() if at.field.name.startswith(("this$", "val$")):

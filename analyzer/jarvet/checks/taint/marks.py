@@ -1,0 +1,61 @@
+"""Properties of objects that arm or disarm a sink, such as being a response's writer.
+
+A mark spreads as untrusted data does, so the same problem is solved, once a sink asks for it.
+"""
+
+from typing import Final
+
+from jarvet.checks.taint.catalog import Catalog
+from jarvet.checks.taint.flow import TaintFlow
+from jarvet.checks.taint.risks import Risks
+from jarvet.checks.taint.sinks import Sinks
+from jarvet.checks.taint.sources import Origin, Sources
+from jarvet.checks.taint.states import Holds, Proviso, State
+from jarvet.engine import Engine
+from jarvet.solvers.ifds import Solver
+from jarvet_frontend.callgraph.on_demand import Binding
+from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_rules.schema import Source
+
+BUDGET: Final = 50_000
+_STEPS_PER_SEED: Final = 100
+_DEEPEST: Final = 2
+
+
+class Marks:
+    def __init__(self, engine: Engine, catalog: Catalog, sinks: Sinks) -> None:
+        self._engine = engine
+        self._catalog = catalog
+        self._sinks = sinks
+        self._marked: dict[str, set[tuple[Stmt, Var]]] = {}
+        self.exhausted: set[str] = set()
+
+    def allow(self, proviso: Proviso) -> bool:
+        use = (proviso.at, self._engine.scopes[proviso.at.body].root(proviso.subject))
+        is_armed = not proviso.on or use in self._uses(proviso.on)
+        return is_armed and not (proviso.unless and use in self._uses(proviso.unless))
+
+    def _uses(self, mark: str) -> set[tuple[Stmt, Var]]:
+        if mark not in self._marked:
+            self._marked[mark] = self._solve(mark)
+        return self._marked[mark]
+
+    def _solve(self, mark: str) -> set[tuple[Stmt, Var]]:
+        origins = [
+            Source(
+                type=each.type, methods=each.methods, value=each.value, when=each.when, what=mark
+            )
+            for each in self._engine.rules.mark
+            if each.name == mark
+        ]
+        # No rule has this id, so nothing clears it and no sink answers to it.
+        risks = Risks(frozenset([f"mark {mark}"]))
+        sources = Sources(self._engine, [Origin(each, risks) for each in origins])
+        seeds = [seed for name in sorted(sources.classes()) for seed in sources.seeds(name)]
+        flow = TaintFlow(self._engine, self._catalog, sources, self._sinks, _DEEPEST)
+        solver = Solver[State, Binding](flow, BUDGET + _STEPS_PER_SEED * len(seeds))
+        solver.solve(seeds)
+        if solver.exhausted:
+            self.exhausted.add(mark)
+        reached = [state for state in solver.reached() if isinstance(state, Holds)]
+        return {(state.at, state.base) for state in reached if not state.datum.path}

@@ -1,0 +1,78 @@
+"""Where untrusted data does harm."""
+
+from collections.abc import Callable
+
+from jarvet.checks.taint.catalog import Catalog
+from jarvet.checks.taint.datum import Datum
+from jarvet.checks.taint.handlers import Handlers
+from jarvet.checks.taint.mappers import Mappers
+from jarvet.checks.taint.states import Harms, Proviso, State
+from jarvet.engine import Engine
+from jarvet.values.matching import holds, operand
+from jarvet_frontend.callgraph.on_demand import Binding
+from jarvet_frontend.ir.body import Stmt
+from jarvet_frontend.ir.statements import Call, Parameter, Return
+from jarvet_frontend.program.library import Access
+from jarvet_rules.patterns import values_at
+
+
+class Sinks:
+    def __init__(
+        self, engine: Engine, catalog: Catalog, handlers: Handlers, mappers: Mappers
+    ) -> None:
+        self._engine = engine
+        self._catalog = catalog
+        self._handlers = handlers
+        self._mappers = mappers
+
+    def at_call(self, call: Call, datum: Datum, is_in: Callable[[Access], bool]) -> list[State]:
+        harms = []
+        for sink in self._catalog.sinks.find(call.method):
+            is_hit = any(map(is_in, values_at(sink.value, call)))
+            if is_hit and holds(sink.when, call, self._engine.values):
+                subject = operand(sink.subject, call) if sink.on or sink.unless else None
+                proviso = None if subject is None else Proviso(call, subject, sink.on, sink.unless)
+                if proviso is not None or not sink.on:
+                    harms += self._harms(call, datum, sink.rule, sink.effect, proviso)
+        for value, rule, effect in self._mappers.sinks(call):
+            harms += self._harms(call, datum, rule, effect) if is_in(value) else []
+        return harms
+
+    def at_return(self, at: Return, datum: Datum) -> list[State]:
+        outputs = self._handlers.outputs(at, datum)
+        return [harm for rule, effect in outputs for harm in self._harms(at, datum, rule, effect)]
+
+    def _harms(
+        self, at: Stmt, datum: Datum, rule: str, effect: str, proviso: Proviso | None = None
+    ) -> list[State]:
+        worst = self._catalog.families.worst(rule, datum.risks.open)
+        return [] if worst is None else [Harms(at, at, worst, effect, proviso)]
+
+    def is_settled(self, harm: Harms) -> bool:
+        """Otherwise a caller has a say: it is the target's last call, or passes the subject."""
+        return self._engine.program.is_target(harm.at.body.method) and self._position(harm) is None
+
+    def _position(self, harm: Harms) -> int | None:
+        if harm.proviso is None or harm.proviso.at is harm.proviso.subject.definition:
+            return None
+        made = self._engine.scopes[harm.proviso.at.body].root(harm.proviso.subject).definition
+        return made.position if isinstance(made, Parameter) else None
+
+    def in_caller(self, harm: Harms, site: Binding) -> Harms:
+        if not self._engine.program.is_target(harm.at.body.method):
+            harm = harm._replace(at=site.call)
+        position = self._position(harm)
+        if position is None or harm.proviso is None or harm.proviso.at.body is not site.callee:
+            return harm
+        given = site.inputs[position]
+        if given is None or given.path:
+            return self.as_given(harm)
+        return harm._replace(proviso=harm.proviso._replace(at=site.call, subject=given.base))
+
+    def as_given(self, harm: Harms) -> Harms:
+        """The subject is a parameter that no caller tells more about."""
+        if harm.proviso is None or self._position(harm) is None:
+            return harm
+        root = self._engine.scopes[harm.proviso.at.body].root(harm.proviso.subject)
+        assert root.definition is not None
+        return harm._replace(proviso=harm.proviso._replace(at=root.definition, subject=root))

@@ -1,0 +1,26 @@
+"""What a check hands to the scan: tasks that can run in any process, in any order."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+from jarvet.findings import Finding, Skipped
+
+
+class Candidate(NamedTuple):
+    """Of those with one `defect`, the one of the lowest `rank` is reported."""
+
+    defect: Hashable
+    rank: tuple[int, ...]
+    finding: Finding
+
+
+class Outcome(NamedTuple):
+    """`coarsened` counts, by their subject, the queries that fell back to a coarser answer."""
+
+    candidates: list[Candidate]
+    skipped: list[Skipped]
+    coarsened: Counter[str]
+
+
+Task = Callable[[], Outcome]
