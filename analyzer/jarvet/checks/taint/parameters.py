@@ -40,6 +40,7 @@ class Parameters:
     def __init__(self, engine: Engine, annotations: Annotations, origins: list[str]) -> None:
         rules = engine.rules
         self._program = engine.program
+        self._mentions = engine.graph.mentions
         self._library = engine.graph.library
         self._annotations = annotations
         self._harmless = HarmlessTypes(engine)
@@ -67,7 +68,8 @@ class Parameters:
                 f"L{each};" for each in new if hierarchy.is_subtype(each, _ANNOTATION_INTERFACE)
             ]
         names = sorted({heir for name in found for heir in hierarchy.target_subtypes(name)})
-        return [each for each in map(index.find, names) if each is not None]
+        lambdas = [made for name in self._by_type.types for made in self._mentions.lambdas(name)]
+        return [each for each in map(index.find, names) if each is not None] + lambdas
 
     def marked(self, annotations: list[Annotation]) -> str:
         """What the annotations say that a parameter or a field holds, if anything."""

@@ -51,7 +51,7 @@ class Responses:
         effects = {
             entry.rule: entry.effect
             for entry, depth, is_declared in self._harms[at]
-            if entry.rule not in datum.cleared and len(datum.path) <= depth
+            if entry.rule in datum.risks.open and len(datum.path) <= depth
             if is_declared or is_text
         }
         return list(effects.items())
@@ -91,7 +91,8 @@ class Responses:
             return None
         parts = _ingredients(value)
         types = layers + [each.type for each in parts]
-        if entry.through and not any(self._is_one_of(each, entry.through) for each in types):
+        passes = layers and any(self._is_one_of(each, entry.through) for each in types)
+        if entry.through and not passes:
             return None
         if entry.content_types is not None:
             stated = self._types_set(parts) or self._types_declared(at.body.method)
@@ -165,9 +166,24 @@ class Responses:
         elif isinstance(made, ir.Concat):
             yield from self._joined(made.texts, made.operands, calls_left, seen)
         elif isinstance(made, ir.Call):
-            yield from self._fronts_of_call(made, calls_left, seen)
+            stored = self._stored_in(value)
+            for each in stored:
+                yield from self._fronts(each, calls_left, seen)
+            if not stored:
+                yield from self._fronts_of_call(made, calls_left, seen)
         else:
             yield ""
+
+    def _stored_in(self, holder: Var) -> list[Var]:
+        """What its constructor and its setters put into it."""
+        library = self._engine.graph.library
+        calls = [each for each in (holder.definition, *holder.uses) if isinstance(each, ir.Call)]
+        return [
+            move.source.base
+            for call in calls
+            for move in library.effects(call).moves
+            if move.target.base is holder and move.target.path and call.receiver is holder
+        ]
 
     def _joined(
         self, texts: list[str], operands: list[Var], calls_left: int, seen: set[Var]
