@@ -160,8 +160,9 @@ def method_problems(entry, libraries):
     for name in names:
         if all(name != owner for owner, _, _ in matches):
             yield f"{name} has none of the methods"
+    takes_characters = isinstance(entry, schema.Guard) or getattr(entry, "characters", False)
     for key, value in values_of(entry):
-        primitive = key in CONSTANT_KEYS or getattr(entry, "characters", False)
+        primitive = takes_characters or key in CONSTANT_KEYS
         types = [type_ for _, _, method in matches for type_ in types_at(value, method)]
         if not any(is_reference(type_) or (primitive and type_ != "V") for type_ in types):
             yield f"no overload of {', '.join(entry.methods)} has an object as {value}"
