@@ -12,7 +12,7 @@ from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.generics import field_type, parameter_types
 from jarvet_frontend.classfile.model import Field, JavaClass, Method
 from jarvet_frontend.ir.body import Var
-from jarvet_frontend.ir.statements import Return
+from jarvet_frontend.ir.statements import Call, Return
 from jarvet_rules.annotations import Annotations
 from jarvet_rules.patterns import class_names
 
@@ -95,8 +95,20 @@ class Handlers:
 
     def _parameter(self, method: Method, position: int, what: str) -> Iterator[Input]:
         body = self._program.body(method)
-        if body is not None:
-            yield Input(body.parameters[position + (not method.is_static)], what)
+        if body is None:
+            return
+        parameter = body.parameters[position + (not method.is_static)]
+        if method.owner.lambda_host is None:
+            yield Input(parameter, what)
+            return
+        # A lambda's class only forwards. The data enters where the lambda's own code starts.
+        names = self._engine.scopes[body].names(parameter)
+        for call in [each for each in body.statements if isinstance(each, Call)]:
+            for binding in self._engine.graph.direct_bindings(call):
+                if binding.callee.method.owner.name in self._program.index.targets:
+                    for given, taken in zip(binding.inputs, binding.callee.parameters, strict=True):
+                        if given is not None and given.base in names:
+                            yield Input(taken, what)
 
     def _reads(self, field: Field, what: str) -> Iterator[Input]:
         if not self._harmless.includes(field_type(field)):
