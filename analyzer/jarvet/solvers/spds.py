@@ -91,7 +91,7 @@ class Synchronized(Generic[Node, Field, Site]):
         return self.fields.steps + self._calls.steps
 
     def solve(self, budget: int) -> bool:
-        """Whether it finished with `steps` within the budget. With a larger one it goes on."""
+        """Whether it finished before `steps` passed the budget. With a larger one it goes on."""
         while not (self.fields.is_saturated and self._calls.is_saturated and not self._returns):
             if self.steps > budget:
                 return False
