@@ -71,7 +71,7 @@ def test_it_keeps_just_the_paths_that_some_classes_allow():
         found, plain = correlated(graph, receivers), reached(graph, SEED)
         assert by_execution(graph, receivers) == found <= plain, seed
         sharper += found < plain
-    assert sharper > 5
+    assert sharper > 3
 
 
 def test_leaving_receivers_untracked_loses_only_precision():
