@@ -24,7 +24,7 @@ CLASS_KEYS: Final = (
 )
 VALUE_KEYS: Final = (
     *("value", "from_", "to", "if_null", "function", "arguments", "result", "subject", "other"),
-    "key",
+    *("key", "searched", "replacement"),
 )
 _EXPRESSION_KEYS: Final = ("pattern", "starts", "content_types")
 _OPERAND: Final = re.compile(r"this|arg\d+")
@@ -45,6 +45,7 @@ def key_hint(table: str, key: str) -> str:
 
 def choice_hint(table: str, key: str, given: str) -> str:
     types = [each.type for each in fields(_kind(table)) if each.encode_name == key]
+    types += [member for each in types for member in get_args(each)]
     return hint(given, [c for each in types if get_origin(each) is Literal for c in get_args(each)])
 
 

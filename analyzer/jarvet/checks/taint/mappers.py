@@ -168,8 +168,11 @@ class Mappers:
             yield ()
             return
         for slot, inner in self._slots(type_, parts[0]):
-            for path in self._paths(inner, parts[1:]):
-                yield (slot, *path)
+            paths = [(slot, *path) for path in self._paths(inner, parts[1:])]
+            yield from paths
+            if paths and slot.owner:
+                # An object that is untrusted as a whole has untrusted fields.
+                yield ()
 
     def _slots(self, type_: GenericType, part: str) -> list[tuple[FieldRef, GenericType]]:
         if self._is_a(type_, "java/util/Map"):

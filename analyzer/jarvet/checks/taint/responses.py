@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 
 from jarvet.checks.taint.datum import Datum
 from jarvet.engine import Engine
+from jarvet.values.matching import holds
 from jarvet_frontend.classfile.descriptors import OBJECT, STRING, class_of_type
 from jarvet_frontend.classfile.generics import return_type
 from jarvet_frontend.classfile.model import Method
@@ -103,7 +104,16 @@ class Responses:
             fronts = self._fronts(value, _MAX_CALLS, set())
             if not any(re.fullmatch(entry.starts, each) for each in fronts):
                 return None
-        return _Harm(entry, len(layers), declared.erased != OBJECT)
+        is_declared = declared.erased != OBJECT or (bool(layers) and self._is_given_text(parts))
+        return _Harm(entry, len(layers), is_declared)
+
+    def _is_given_text(self, parts: list[Var]) -> bool:
+        """Whether only text is put into the containers. Data may have lost its type on the way."""
+        library = self._engine.graph.library
+        calls = [each.definition for each in parts if isinstance(each.definition, ir.Call)]
+        moves = [move for call in calls for move in library.effects(call).moves]
+        stored = [move.source for move in moves if move.target.path and not move.source.path]
+        return bool(stored) and all(self._is_text(each.base.type) for each in stored)
 
     def _is_text(self, type_: str) -> bool:
         return type_.startswith("L") and self._hierarchy.is_subtype(class_of_type(type_), _TEXT)
@@ -133,13 +143,9 @@ class Responses:
             for call in calls
             if call.receiver in parts or call.result in parts
             for entry in self._setters.find(call.method)
-            if all(self._is_like(call, *condition) for condition in entry.when.items())
+            if holds(entry.when, call, self._engine.values)
             for value in values_at(entry.value, call)
         ]
-
-    def _is_like(self, call: ir.Call, operand: str, expression: str) -> bool:
-        constants = [self._engine.values.constant(each.base) for each in values_at(operand, call)]
-        return any(isinstance(each, str) and re.fullmatch(expression, each) for each in constants)
 
     def _type_in(self, value: Var) -> str:
         """The constants that it is made from, with a field such as TEXT_HTML by its name."""
