@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
+from jarvet.aliases.local import MAX_PATH
 from jarvet.checks.taint.mapper_language import (
     INDEX,
     ITEM,
@@ -162,7 +163,7 @@ class Mappers:
                 yield from self._paths(type_, pasted)
 
     def _paths(self, type_: GenericType, parts: Property) -> Iterator[Path]:
-        if self._harmless.includes(type_):
+        if len(parts) > MAX_PATH or self._harmless.includes(type_):
             return
         if not parts:
             yield ()
