@@ -4,12 +4,13 @@ from typing import Final
 
 from jarvet.values.conditions import Conditions, Facts
 from jarvet.values.inquiries import Inquiries, View
-from jarvet.values.lattice import UNKNOWN, Constant, Instance, Unknown, Value, is_object
+from jarvet.values.lattice import UNKNOWN, Constant, Instance, Unknown, Value, is_object, literal
 from jarvet.values.propagation import Propagation
+from jarvet.values.shape import original
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
-from jarvet_frontend.ir.statements import Call, Throw
+from jarvet_frontend.ir.statements import Call, Const, Throw
 
 BUDGET: Final = 100_000
 
@@ -49,6 +50,11 @@ class Values:
 
     def constant(self, variable: Var) -> Constant | Unknown:
         """None is Java's null, and `UNKNOWN` is anything that may vary."""
+        made = original(variable).definition
+        if isinstance(made, Const):
+            # Most questions are about literals, which need no look at the rest of the method.
+            written = literal(made.value)
+            return UNKNOWN if isinstance(written, Instance) else written
         value = self._value(variable)
         return UNKNOWN if isinstance(value, Instance) else value
 

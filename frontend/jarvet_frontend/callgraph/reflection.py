@@ -20,7 +20,7 @@ from jarvet_frontend.classfile.descriptors import (
 from jarvet_frontend.classfile.model import Field, JavaClass, Method
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Var
-from jarvet_frontend.program.library import Library, Reflective
+from jarvet_frontend.program.library import Access, Library, Move, Reflective
 from jarvet_frontend.program.program import Program
 
 # A loop that appends to a name has no end of values. These make it unknown instead.
@@ -75,6 +75,20 @@ class Reflection:
         if call not in self._reflected:
             self._reflected[call] = self._resolve(model)
         return self._reflected[call]
+
+    def moves(self, call: ir.Call) -> tuple[Move, ...]:
+        """Where the call reads or writes an instance field by reflection."""
+        model = self._library.reflective(call)
+        if model is None or model.does not in ("get-field", "set-field") or model.receiver is None:
+            return ()
+        value = call.result if model.does == "get-field" else model.arguments
+        fields = [each for each in self._evaluate(model.on) if isinstance(each, Field)]
+        places = [Access(model.receiver, (each.ref,)) for each in fields]
+        if value is None:
+            return ()
+        if value is call.result:
+            return tuple([Move(place, Access(value, ()), True) for place in places])
+        return tuple([Move(Access(value, ()), place, True) for place in places])
 
     def _resolve(self, model: Reflective) -> Reflected:
         if model.does == "make-any":
@@ -192,6 +206,9 @@ class Reflection:
         if model.does == "construct":
             found += [_Instance(each.owner) for each in self._constructors(subjects)]
             return [*found, _UNKNOWN] if _UNKNOWN in subjects else found
+        if model.does == "find-field":
+            owners = [self._class(each) for each in subjects]
+            return [self._field(owner, name) for owner in owners for name in names]
         if model.does not in ("find-method", "find-constructor"):
             return [_UNKNOWN]
         for owner in map(self._class, subjects):
@@ -202,6 +219,11 @@ class Reflection:
                     members = self._members(owner, name, model.declared)
                     found += [each for each in members if _fits(each, model.parameters, known)]
         return found
+
+    def _field(self, owner: JavaClass | None, name: object) -> object:
+        chain = [] if owner is None else self._program.members.superclasses(owner.name)
+        named = [field for each in chain for field in each.fields.values() if field.name == name]
+        return named[0] if named else _UNKNOWN
 
     def _members(self, owner: JavaClass, name: str, declared: bool) -> list[Method]:
         """All that the class declares, or else the public ones, with those that it inherits."""

@@ -29,6 +29,7 @@ class Mentions:
             for interface in header.lambda_interfaces:
                 self._lambda_hosts.setdefault(interface, []).append(header.name)
         self._methods: dict[str, dict[str, list[Method]]] = {}
+        self._users: dict[str, dict[MethodRef, list[str]]] = {}
         self._calls: dict[str, list[Call]] = {}
         self._lambdas: dict[str, list[JavaClass]] = {}
 
@@ -48,9 +49,8 @@ class Mentions:
 
     def calls_where(self, mention: str, wanted: Callable[[MethodRef], bool]) -> list[Call]:
         """As `calls`, but cheaper where few of the methods with that name are `wanted`."""
-        owners = [
-            name for name in self._classes.get(mention, []) if self._names(name, mention, wanted)
-        ]
+        users = self._users_of(mention)
+        owners = sorted({name for ref in users if wanted(ref) for name in users[ref]})
         return [
             statement
             for body in self._bodies(mention, owners)
@@ -60,9 +60,16 @@ class Mentions:
             and wanted(statement.method)
         ]
 
-    def _names(self, owner: str, mention: str, wanted: Callable[[MethodRef], bool]) -> bool:
-        used = self._program.index.methods_used_by(owner)
-        return any(mention_of(ref) == mention and wanted(ref) for ref in used)
+    def _users_of(self, mention: str) -> dict[MethodRef, list[str]]:
+        """Each method that goes by the mention, with the classes that name it."""
+        users = self._users.get(mention)
+        if users is None:
+            users = self._users[mention] = {}
+            for name in self._classes.get(mention, []):
+                for ref in self._program.index.methods_used_by(name):
+                    if ref.name == mention or (ref.owner == mention and ref.name == "<init>"):
+                        users.setdefault(ref, []).append(name)
+        return users
 
     def accesses(self, field: FieldRef) -> list[FieldAccess]:
         """`field` is an identity, as `Members.field_identity` gives it."""

@@ -8,12 +8,13 @@ from jarvet_frontend.program.names import UnknownNameError
 from jarvet_frontend.program.program import Program
 
 _MAX_SUGGESTIONS = 8
+_MAX_DIGITS = 10
 
 
 def find_place(program: Program, text: str) -> list[Stmt]:
     """The first statement of the line in each method that has code there."""
     file, _, number = text.replace("\\", "/").rpartition(":")
-    if not file or not number.isascii() or not number.isdigit():
+    if not file or not number.isascii() or not number.isdigit() or len(number) > _MAX_DIGITS:
         raise UnknownNameError(f"{text} is not a place such as Shop.java:42")
     line, path = int(number), _find_file(program, file)
     statements = []

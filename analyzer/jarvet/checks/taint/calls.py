@@ -84,7 +84,7 @@ class CallFlow:
         risks = risks.decoded() if catalog.decoders.find(call.method) else risks
         risks = risks.sanitized(catalog.families.with_variants(sanitized)) if sanitized else risks
         states: list[State] = []
-        for move in effects.moves:
+        for move in effects.moves + self._graph.reflection.moves(call):
             part = self._part(state, move.source)
             if part is not None and (move.same or part.is_content):
                 states += self._moved(call, move, part._replace(risks=risks))
@@ -94,8 +94,8 @@ class CallFlow:
 
     def _moved(self, call: Call, move: Move, datum: Datum) -> list[State]:
         base, path = self._slots.narrowed(call, move.target)
-        if not move.same:
-            datum = datum.made_into(OBJECT if path else base.type)
+        if not move.same or base.type == STRING:
+            datum = datum if move.same else datum.made_into(OBJECT if path else base.type)
             if move.source.base is call.receiver:
                 datum = datum._replace(risks=datum.risks.sanitized(self._filters.replaced(call)))
             datum = datum.without(self._filters.in_call(call, move.source.base))

@@ -76,8 +76,21 @@ class _Tests:
         for call in self._calls:
             if safe := self._after(call, _RETURNS):
                 self._validators.setdefault(call.block, []).append((call.index, safe))
-        is_tested = any(isinstance(use, (ir.If, ir.Switch)) for use in uses)
-        self.exist = is_tested or bool(self._calls)
+        # A test for null is of use only beside another one.
+        is_tested = any(
+            isinstance(use, ir.Switch) or (isinstance(use, ir.If) and use.operands[0].kind == "I")
+            for use in uses
+        )
+        self.exist = (
+            is_tested
+            or bool(self._validators)
+            or any(
+                self._after(call, outcome)
+                for call in self._calls
+                if call.result
+                for outcome in (True, False)
+            )
+        )
         self._on_edges: dict[tuple[Block, Block], RuleIds] = {}
         self._on_entry: dict[Block, RuleIds] = {}
 

@@ -10,11 +10,12 @@ from jarvet.checks.taint.flow import TaintFlow
 from jarvet.checks.taint.risks import Risks
 from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.sources import Origin, Sources
-from jarvet.checks.taint.states import Holds, Proviso, State
+from jarvet.checks.taint.states import Arrives, Holds, Proviso, State
 from jarvet.engine import Engine
 from jarvet.solvers.ifds import Solver
 from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_frontend.ir.statements import Call
 from jarvet_rules.schema import Source
 
 BUDGET: Final = 50_000
@@ -31,9 +32,26 @@ class Marks:
         self.exhausted: set[str] = set()
 
     def allow(self, proviso: Proviso) -> bool:
-        use = (proviso.at, self._engine.scopes[proviso.at.body].root(proviso.subject))
-        is_armed = not proviso.on or use in self._uses(proviso.on)
-        return is_armed and not (proviso.unless and use in self._uses(proviso.unless))
+        is_armed = not proviso.on or self._has(proviso, proviso.on)
+        return is_armed and not (proviso.unless and self._has(proviso, proviso.unless))
+
+    def _has(self, proviso: Proviso, mark: str) -> bool:
+        """A marked result is a view of its receiver, as a writer is of its response.
+
+        So it also has the marks that the receiver gets afterwards.
+        """
+        scope = self._engine.scopes[proviso.at.body]
+        root = scope.root(proviso.subject)
+        made = root.definition
+        entries = self._catalog.marks.find(made.method) if isinstance(made, Call) else []
+        own = [entry.name for entry in entries if entry.value == "return" and not entry.when]
+        if mark in own or (proviso.at, root) in self._uses(mark):
+            return True
+        if not own or not isinstance(made, Call) or made.receiver is None:
+            return False
+        viewed = scope.root(made.receiver)
+        earlier = [use for use in scope.uses(viewed) if scope.may_precede(use, proviso.at)]
+        return any((use, viewed) in self._uses(mark) for use in earlier)
 
     def _uses(self, mark: str) -> set[tuple[Stmt, Var]]:
         if mark not in self._marked:
@@ -57,5 +75,10 @@ class Marks:
         solver.solve(seeds)
         if solver.exhausted:
             self.exhausted.add(mark)
-        reached = [state for state in solver.reached() if isinstance(state, Holds)]
-        return {(state.at, state.base) for state in reached if not state.datum.path}
+        reached = [state for state in solver.reached() if isinstance(state, (Arrives, Holds))]
+        scopes = self._engine.scopes
+        return {
+            (state.at, scopes[state.at.body].root(state.base))
+            for state in reached
+            if not state.datum.path
+        }
