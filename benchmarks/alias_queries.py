@@ -6,6 +6,9 @@ import sys
 import time
 from typing import NamedTuple
 
+from benchmarks import artifacts
+from benchmarks.callgraph import H2
+from benchmarks.timing import Figure
 from jarvet.aliases.local import Name
 from jarvet.aliases.overwrites import Moment
 from jarvet.aliases.queries import ORIGINS_BUDGET
@@ -20,6 +23,12 @@ class Outcome(NamedTuple):
     merged: bool
     steps: int
     seconds: float
+
+
+def figures() -> list[Figure]:
+    outcomes = run_queries(str(artifacts.fetch([H2])[H2]), 500)
+    met = sum(each.finished for each in outcomes) >= 0.95 * len(outcomes)
+    return [Figure(f"Aliases in H2: {summary(outcomes)}", "95%", met)]
 
 
 def run_queries(jar: str, count: int) -> list[Outcome]:

@@ -1,23 +1,25 @@
 """Measure the installed jarvet beside its peers: `make bench ARGS="lowering --runs 15"`.
 
-A benchmark is a module with a function `comparisons`, and an entry in BENCHMARKS.
+A benchmark is a module with a function `comparisons` or `figures`, and an entry in BENCHMARKS.
 """
 
 import argparse
 import os
 import platform
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
-from benchmarks import callgraph, lowering, spotbugs, startup
+from benchmarks import alias_queries, callgraph, explosion, lowering, spotbugs, startup
 from benchmarks.artifacts import ArtifactError
-from benchmarks.timing import BenchmarkError, Comparison, measure
+from benchmarks.timing import BenchmarkError, Comparison, Figure, measure
 from jarvet_frontend.lowering import lower
 
-BENCHMARKS: dict[str, Callable[[], list[Comparison]]] = {
+BENCHMARKS: dict[str, Callable[[], Iterable[Comparison | Figure]]] = {
     "lowering": lowering.comparisons,
     "callgraph": callgraph.comparisons,
+    "explosion": explosion.figures,
+    "aliases": alias_queries.figures,
     "startup": startup.comparisons,
     "spotbugs": spotbugs.comparisons,
 }
@@ -41,14 +43,19 @@ def main() -> int:
     print(f"jarvet {mode}, Python {platform.python_version()}, {os.cpu_count()} cores")
     try:
         met = [
-            _report(comparison, options.runs or comparison.runs)
+            _show(each) if isinstance(each, Figure) else _report(each, options.runs or each.runs)
             for name in options.names or BENCHMARKS
-            for comparison in benchmarks[name]()
+            for each in benchmarks[name]()
         ]
     except (ArtifactError, BenchmarkError) as error:
         print(error, file=sys.stderr)
         return 2
     return 0 if all(met) else 1
+
+
+def _show(figure: Figure) -> bool:
+    print(f"\n{figure}", flush=True)
+    return figure.met
 
 
 def _report(comparison: Comparison, runs: int) -> bool:

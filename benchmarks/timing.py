@@ -46,6 +46,17 @@ class Comparison(NamedTuple):
         return [self.ours, self.peer, *self.others]
 
 
+class Figure(NamedTuple):
+    """A measurement that has a target of its own, and no peer."""
+
+    text: str
+    target: str
+    met: bool
+
+    def __str__(self) -> str:
+        return f"{self.text} (target {self.target}: {'met' if self.met else 'MISSED'})"
+
+
 class Cost(NamedTuple):
     """`cpu` is user and system time, of all threads and of the children that were waited for.
 

@@ -13,10 +13,22 @@ stores to it, or all loads of it. A local search, which is after names in one me
 from collections.abc import Iterator
 from typing import Final
 
-from jarvet.aliases.links import Kind, Link, Links, Passage, Root, Statics, Temporary, body_of
+from jarvet.aliases.fitting import Fitting
+from jarvet.aliases.links import (
+    Kind,
+    Link,
+    Links,
+    Passage,
+    Root,
+    Statics,
+    Temporary,
+    body_of,
+    is_made_empty,
+)
 from jarvet.aliases.merging import Merging, flattened, merge
 from jarvet.aliases.overwrites import END, Moment, Overwrites
 from jarvet.aliases.reach import Reach
+from jarvet.aliases.receivers import Receivers
 from jarvet.aliases.scope import Scopes
 from jarvet.aliases.search import (
     ANY_TIME,
@@ -31,17 +43,18 @@ from jarvet.aliases.search import (
     Seek,
     Site,
     Top,
+    Turn,
     When,
     is_field,
 )
-from jarvet.aliases.slots import Slots, may_be_same
+from jarvet.aliases.slots import may_be_same
 from jarvet.solvers.spds import Way
 from jarvet.values.facts import Values
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir.body import Stmt, Var
-from jarvet_frontend.ir.statements import Cast, New, NewArray, Parameter, Return, Throw
+from jarvet_frontend.ir.statements import Call, New, Parameter, Return, Throw
 
 # A holder is followed this many large callees deep, at calls with no more targets than this.
 _MAX_DEPTH: Final = 2
@@ -55,35 +68,39 @@ class Boomerang:
         self,
         graph: OnDemandGraph,
         scopes: Scopes,
-        slots: Slots,
+        fitting: Fitting,
         values: Values,
         links: Links,
         reach: Reach,
         overwrites: Overwrites,
+        receivers: Receivers,
         is_local: bool,
     ) -> None:
         self._graph = graph
         self._scopes = scopes
-        self._slots = slots
+        self._fitting = fitting
         self._values = values
         self._links = links
         self._reach = reach
         self._overwrites = overwrites
+        self._receivers = receivers
         self._is_local = is_local
         self._moves: dict[tuple[Node, Top], list[Move]] = {}
-        self._merging = Merging(graph, links)
+        self._merging = Merging(graph, links, fitting)
 
     def moves(self, node: Node, top: Top) -> list[Move]:
         found = self._moves.get((node, top))
         if found is None:
             if isinstance(node, Merged):
                 found = self._merging.spread(node, top)
+            elif isinstance(node, Turn):
+                found = self._merging.turn(node.statement, top)
             elif not isinstance(node, Seek):
                 found = []
             elif node.when == ANY_TIME and is_field(top):
                 found = [merge(top)]
             elif node.when == ANY_TIME:
-                found = list(map(flattened, self._find_moves(node, top)))
+                found = self._flat_moves(node, top)
             else:
                 found = list(self._find_moves(node, top))
                 if is_field(top) and merge(top) in found:
@@ -91,9 +108,14 @@ class Boomerang:
             found = self._moves[node, top] = list(dict.fromkeys(found))
         return found
 
+    def _flat_moves(self, node: Seek, top: Top) -> list[Move]:
+        if top.slot is None and node.direction is Direction.FORWARD:
+            return []
+        return flattened(self._find_moves(node, top))
+
     def _find_moves(self, node: Seek, top: Top) -> Iterator[Move]:
         root, direction, when = node
-        if not self._can_have(root, top):
+        if not self._fitting.fits(root, top):
             return
         uses = [each for each in self._links.statements(root) if self._is_in_time(root, each, when)]
         current, is_settled = uses, False
@@ -118,14 +140,6 @@ class Boomerang:
                 yield from self._entries(node, top, use)
         if direction & Direction.BACKWARD:
             yield from self._backward(node, top)
-
-    def _can_have(self, root: Root, top: Top) -> bool:
-        if top.slot is None or not isinstance(root, Var):
-            return True
-        names = self._scopes[body_of(root)].names(root)
-        # A value that is only ever cast is of no use to a path on which the cast fails.
-        used = [each for each in names if any(not isinstance(use, Cast) for use in each.uses)]
-        return any(self._slots.can_have(each.type, top.slot) for each in used or names)
 
     def _is_in_time(self, root: Root, use: Stmt, when: When) -> bool:
         return isinstance(root, Temporary) or self._overwrites.precedes(use, when.limit)
@@ -174,6 +188,8 @@ class Boomerang:
         if not is_field(top) or since not in self._links.statements(root):
             return True
         now = self._overwrites.window(root, top.slot, moment)
+        if now.is_open and self._may_come_again(root):
+            return True
         if not was_seen:
             return since in now.uses
         then = self._overwrites.window(root, top.slot, Moment(since))
@@ -181,12 +197,19 @@ class Boomerang:
             then.last_writes
         )
 
+    def _may_come_again(self, root: Root) -> bool:
+        """Whether the name can have one object in two rounds of a loop."""
+        made = root.definition if isinstance(root, Var) else None
+        if made is None or isinstance(made, New):
+            return False
+        return self._scopes[made.body].may_repeat(made)
+
     def _forward(self, node: Seek, top: Top, use: Stmt) -> Iterator[Move]:
         root, _, when = node
         unsure = when.unsure()
         for link in self._links.shape(use).links:
             if link.kind is Kind.COPY and link.holder is root:
-                yield Move(Seek(link.value, Direction.FORWARD, unsure), (top,))
+                yield Move(Seek(link.value, Direction.FORWARD, unsure), (_copied(link, top),))
             elif link.kind is Kind.STORE and link.value is root:
                 holder = Seek(link.holder, Direction.BOTH, unsure._replace(since=use))
                 yield Move(holder, (Top(link.slot), top))
@@ -207,11 +230,11 @@ class Boomerang:
         root, direction, when = node
         entered = [
             (passage, formal)
-            for passage in self._links.shape(use).passages
+            for passage in self._receivers.callees(use).passages
             for given, formal in zip(
                 passage.inputs, self._links.formals(passage.callee), strict=True
             )
-            if given is root and self._can_have(formal, top)
+            if given is root and self._fitting.fits(formal, top)
         ]
         # A search for a final field needs to see only the constructors.
         onward = Direction.FORWARD if direction & Direction.FORWARD else Direction(0)
@@ -266,15 +289,17 @@ class Boomerang:
         assert definition is not None
         shape = self._links.shape(definition)
         links = [each for each in shape.links if each.value is root and each.kind is not Kind.STORE]
-        passages = [each for each in shape.passages if root in each.outputs]
+        callees = self._receivers.callees(definition)
+        passages = [each for each in callees.passages if root in each.outputs]
+        is_made_here = not passages or (callees.is_open and root is definition.result)
         for link in links:
             if link.kind is Kind.COPY:
-                yield Move(Seek(link.holder, direction, when.unsure()), (top,))
+                yield Move(Seek(link.holder, direction, when.unsure()), (_copied(link, top),))
             else:
                 yield from self._loaded(node, top, link)
         for passage in passages:
             yield from self._results(node, top, passage)
-        if not links and not passages and self._values.can_run(definition) and root.type != NULL:
+        if not links and is_made_here and self._values.can_run(definition) and root.type != NULL:
             yield from self._origin(definition, top)
 
     def _loaded(self, node: Seek, top: Top, load: Link) -> Iterator[Move]:
@@ -310,15 +335,8 @@ class Boomerang:
     def _origin(self, definition: Stmt, top: Top) -> Iterator[Move]:
         """What lies in an object that unseen code made is unknown, but for the program's stores."""
         yield Move(Found(definition), (top,))
-        links = self._links.shape(definition).links
-        is_modelled = any(
-            each.kind is Kind.STORE and each.holder is definition.result for each in links
-        )
-        # A `new` with several dimensions makes the inner arrays too.
-        is_empty = isinstance(definition, New) or (
-            isinstance(definition, NewArray) and len(definition.operands) == 1
-        )
-        if top.slot is not None and not is_modelled and not is_empty:
+        is_modelled = self._links.is_filled(definition)
+        if top.slot is not None and not is_modelled and not is_made_empty(definition):
             if is_field(top) and not self._is_local:
                 yield merge(top)
             elif top.is_wanted and top.direction is Direction.BACKWARD:
@@ -349,7 +367,7 @@ class Boomerang:
     def resume(self, exit_: Node, site: Site | None, top: Top) -> Iterator[Move]:
         assert isinstance(exit_, Exit)
         moves = self._resumed(exit_, site, top)
-        return map(flattened, moves) if exit_.when == ANY_TIME else moves
+        return iter(flattened(moves)) if exit_.when == ANY_TIME else moves
 
     def _resumed(self, exit_: Exit, site: Site | None, top: Top) -> Iterator[Move]:
         if site is not None:
@@ -370,7 +388,7 @@ class Boomerang:
             yield from self._origin(exit_.root.definition, top)
         else:
             for call in dict.fromkeys(binding.call for binding in callers):
-                for passage in self._links.shape(call).passages:
+                for passage in self._receivers.callees(call).passages:
                     if passage.callee is body:
                         yield from self._returned(exit_, passage, When(), top)
 
@@ -391,3 +409,9 @@ class Boomerang:
                 yield Move(Seek(root, exit_.direction, when), (top,))
             elif isinstance(exit_.root, Var) and exit_.root.definition is not None:
                 yield from self._origin(exit_.root.definition, top)
+
+
+def _copied(link: Link, top: Top) -> Top:
+    """A model may say that two objects of different types are one."""
+    is_changed = isinstance(link.at, Call) and top.slot is None
+    return top._replace(type="") if is_changed else top

@@ -44,6 +44,12 @@ def body_of(root: Root) -> Body:
     return root.definition.body
 
 
+def is_made_empty(origin: Stmt) -> bool:
+    """A `new` with several dimensions makes the inner arrays too."""
+    is_flat_array = isinstance(origin, ir.NewArray) and len(origin.operands) == 1
+    return is_flat_array or isinstance(origin, ir.New)
+
+
 class Kind(Enum):
     COPY = "value = holder"
     LOAD = "value = holder.slot"
@@ -124,6 +130,11 @@ class Links:
             elif self._values.can_run(statement):
                 shape.links.extend(self._plain_links(statement))
         return shape
+
+    def is_filled(self, origin: Stmt) -> bool:
+        """Whether a model says what its result holds."""
+        links = self.shape(origin).links
+        return any(each.kind is Kind.STORE and each.holder is origin.result for each in links)
 
     def _plain_links(self, at: Stmt) -> list[Link]:
         root = self._scopes[at.body].root

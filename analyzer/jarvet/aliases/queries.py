@@ -1,14 +1,17 @@
 """The questions that clients ask of Boomerang, each within a budget of steps."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice, product
 from typing import Final, NamedTuple
 
 from jarvet.aliases.boomerang import Boomerang
+from jarvet.aliases.fitting import Fitting
 from jarvet.aliases.links import Links, Root, Statics
 from jarvet.aliases.local import MAX_PATH, LocalAliases, Name
 from jarvet.aliases.overwrites import Moment, Overwrites
 from jarvet.aliases.reach import Reach
+from jarvet.aliases.receivers import Receivers
 from jarvet.aliases.scope import Scopes
 from jarvet.aliases.search import BEYOND, BOTTOM, Direction, Found, Node, Seek, Site, Top, When
 from jarvet.aliases.slots import Slots
@@ -16,15 +19,17 @@ from jarvet.solvers.spds import Synchronized
 from jarvet.values.facts import Values
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile.constants import FieldRef
-from jarvet_frontend.classfile.descriptors import class_of_type
+from jarvet_frontend.classfile.descriptors import OBJECT, class_of_type
 from jarvet_frontend.ir.body import Stmt, Var
-from jarvet_frontend.ir.statements import New
+from jarvet_frontend.ir.statements import Call, New
 from jarvet_frontend.program.library import Path
 
 ORIGINS_BUDGET: Final = 200_000
 NAMES_BUDGET: Final = 5_000
 _FIRST_TRY: Final = 4_000
 _MAX_PATHS_PER_NAME: Final = 32
+_RECEIVER_BUDGET: Final = 2_000
+_LEVELS: Final = 2
 
 _Solver = Synchronized[Node, Top, Site]
 
@@ -62,9 +67,15 @@ class Aliases:
         self._scopes = scopes
         self._links = links = Links(graph, scopes, slots, values)
         reach = Reach(graph)
-        shared = (graph, scopes, slots, values, links, reach, Overwrites(links, scopes, reach))
-        self._whole = Boomerang(*shared, is_local=False)
-        self._local = Boomerang(*shared, is_local=True)
+        self._fitting = fitting = Fitting(graph.program, scopes, slots)
+        shared = (graph, scopes, fitting, values, links, reach, Overwrites(links, scopes, reach))
+        unrefined = Receivers(graph.program, links, lambda call: None)
+        self._local = Boomerang(*shared, unrefined, is_local=True)
+        self._whole = Boomerang(*shared, unrefined, is_local=False)
+        # Each level asks the one below about receivers, so that no query waits for itself.
+        for _ in range(_LEVELS):
+            receivers = Receivers(graph.program, links, partial(self._of_receiver, self._whole))
+            self._whole = Boomerang(*shared, receivers, is_local=False)
         self._coarse = LocalAliases(graph, scopes)
         self._names: dict[tuple[Name, Moment, int], Names] = {}
 
@@ -72,7 +83,7 @@ class Aliases:
         solver = _Solver(self._whole, self._seeds(name, moment, Direction.BACKWARD))
         limit = min(budget, _FIRST_TRY)
         while not solver.solve(limit):
-            found = self._found(solver, name)
+            found = self._found(solver, name.type)
             possible = self._allocations_of(name.type)
             # The type alone can settle it: there is no choice, or nothing is left to find.
             is_settled = possible is not None and (
@@ -82,14 +93,20 @@ class Aliases:
                 coarse = list(dict.fromkeys(found + (possible or [])))
                 return Origins(coarse, is_settled, solver.has_jumped, solver.steps)
             limit = min(budget, 2 * limit)
-        return Origins(self._found(solver, name), True, solver.has_jumped, solver.steps)
+        return Origins(self._found(solver, name.type), True, solver.has_jumped, solver.steps)
 
-    def _found(self, solver: _Solver, name: Name) -> list[Stmt]:
+    def _of_receiver(self, problem: Boomerang, call: Call) -> list[Stmt] | None:
+        name = Name(call.operands[0], ())
+        solver = _Solver(problem, self._seeds(name, Moment(call), Direction.BACKWARD))
+        # Not by type: a model may say that a map is its own entry.
+        return self._found(solver, OBJECT) if solver.solve(_RECEIVER_BUDGET) else None
+
+    def _found(self, solver: _Solver, type_: str) -> list[Stmt]:
         return [
             node.statement
             for node in solver.fields.locations()
-            if isinstance(node, Found) and BOTTOM in solver.fields.tops(node)
-            if self._may_have_type(node.statement, name.type)
+            if isinstance(node, Found) and any(top.slot is None for top in solver.fields.tops(node))
+            if self._may_have_type(node.statement, type_)
         ]
 
     def _allocations_of(self, type_: str) -> list[Stmt] | None:
@@ -137,8 +154,9 @@ class Aliases:
         if path and direction is Direction.BACKWARD:
             choices[-1] = [Top(path[-1], True, direction)]
         seek = Seek(root, Direction.BOTH if path else direction, When(moment, moment, True))
+        bottom = self._fitting.bottom(name.type) if direction is Direction.BACKWARD else BOTTOM
         for stack in product(*choices):
-            yield seek, (*stack, BOTTOM)
+            yield seek, (*stack, bottom)
 
     def _read_names(self, solver: _Solver, moment: Moment) -> Iterator[Name]:
         for node in solver.fields.locations():

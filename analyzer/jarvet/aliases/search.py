@@ -67,6 +67,14 @@ class Found(NamedTuple):
     statement: Stmt
 
 
+class Turn(NamedTuple):
+    """After a merge: the search has come back to where a holder is made, and goes forward."""
+
+    statement: Stmt
+    # Tells it from `Found`, since tuples are equal by their items.
+    is_turn: bool = True
+
+
 class Site(NamedTuple):
     """A call that the search has entered, `when`, to come back to."""
 
@@ -78,13 +86,15 @@ class Top(NamedTuple):
     """A field on the stack. The bottom has no `slot`: there the name is the object itself.
 
     If it is wanted, the search looks for what was stored there, to go on from that in `direction`.
-    Otherwise the slot holds the object, and the search looks for loads.
+    Otherwise the slot holds the object, and the search looks for loads. The name must have a
+    type that fits `type`, if there is one.
     """
 
     slot: FieldRef | None
     is_wanted: bool = False
     direction: Direction = Direction.FORWARD
     sure: bool = False
+    type: str = ""
 
 
 BOTTOM: Final = Top(None)
@@ -102,7 +112,7 @@ class Beyond:
 
 BEYOND: Final = Beyond()
 
-Node = Seek | Exit | Found | Merged | Beyond
+Node = Seek | Exit | Found | Turn | Merged | Beyond
 Move = spds.Move[Node, Top, Site]
 
 
