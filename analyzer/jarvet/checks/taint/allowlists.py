@@ -2,8 +2,6 @@
 
 from typing import Final
 
-from jarvet.aliases.local import Name
-from jarvet.aliases.overwrites import Moment
 from jarvet.engine import Engine
 from jarvet.values.lattice import UNKNOWN
 from jarvet_frontend.classfile import access
@@ -11,7 +9,6 @@ from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt, Var
 
-_BUDGET: Final = 2_000
 _MAX_STEPS: Final = 4
 _SEPARATORS: Final = ("/", "\\")
 
@@ -66,29 +63,23 @@ class Allowlists:
         moves = self._engine.graph.library.effects(statement).moves
         return [move.source.base for move in moves if self._root(move.target.base) is root]
 
-    def patterns(self, value: Var, at: Stmt, steps: int = _MAX_STEPS) -> list[str] | None:
+    def patterns(self, value: Var, steps: int = _MAX_STEPS) -> list[str] | None:
         """Its texts: it is a constant, or was compiled from one, or is a matcher of that."""
         constant = self._engine.values.constant(value)
         if isinstance(constant, str):
             return [constant]
-        origins = self._engine.aliases.origins(Name(value, ()), Moment(at), _BUDGET)
-        found: list[str] = []
-        for made in origins.statements:
-            if isinstance(made, ir.Const) and isinstance(made.value, str):
-                found.append(made.value)
-                continue
-            if (
-                not steps
-                or not isinstance(made, ir.Call)
-                or not made.operands
-                or value.type == STRING
-            ):
-                return None
-            inner = self.patterns(made.operands[0], made, steps - 1)
-            if inner is None:
-                return None
-            found += inner
-        return found if found and origins.finished else None
+        made = self._root(value).definition
+        earlier: list[Var] = []
+        if isinstance(made, (ir.GetField, ir.GetStatic)):
+            field = self._engine.program.members.field_identity(made.field)
+            accesses = self._engine.graph.mentions.accesses(field)
+            earlier = [each.operands[-1] for each in accesses if each.result is None]
+        elif isinstance(made, ir.Call) and value.type != STRING:
+            earlier = (
+                made.operands[:1] if self._engine.program.index.is_jdk(made.method.owner) else []
+            )
+        found = [self.patterns(each, steps - 1) for each in earlier if steps]
+        return [text for each in found for text in each or ()] if found and all(found) else None
 
     def lacks_separator(self, folder: Var, steps: int = _MAX_STEPS) -> bool:
         """Whether it is text that surely does not end in one, so that /data admits /data-old."""

@@ -62,7 +62,8 @@ class TaintCheck:
         for parameter, what in self._handlers.inputs():
             assert parameter.definition is not None
             datum = Datum((), parameter.type, at_source(()))
-            seeds = self._inputs.setdefault(parameter.definition.body.method.owner.name, [])
+            method = parameter.definition.body.method
+            seeds = self._inputs.setdefault((method.owner.lambda_host or method).owner.name, [])
             seeds.append(Arrives(parameter.definition, parameter, datum, what))
 
     def tasks(self) -> list[Task]:

@@ -5,6 +5,7 @@ structure that has a cycle.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import Final
 
 from jarvet.aliases.scope import Edges
 from jarvet.checks.taint.calls import CallFlow
@@ -34,6 +35,8 @@ from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.program.library import Access
+
+_LIBRARY_COST: Final = 4
 
 
 def is_unchanged(exit_: State) -> bool:
@@ -92,7 +95,9 @@ class TaintFlow:
         return Successors(self._statements.successors(state))
 
     def cost(self, state: State) -> int:
-        """Deep data comes last, because the ways to it multiply in a large object graph."""
+        """Deep data and libraries come last, because the ways through them multiply."""
+        if isinstance(state, Holds) and not self._program.is_target(state.at.body.method):
+            return _LIBRARY_COST << len(state.datum.path)
         return 1 << len(state.datum.path) if isinstance(state, (Holds, Leaves)) else 1
 
     def resume(self, site: Binding, caller: State | None, exit_: State) -> list[State]:

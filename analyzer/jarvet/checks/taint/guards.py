@@ -229,7 +229,7 @@ class _Tests:
         if guard.requires == "folder":
             return rules - {guard.leaves} if allowlists.lacks_separator(other) else rules
         if guard.requires == "pattern":
-            patterns = allowlists.patterns(other, call) or ["."]
+            patterns = allowlists.patterns(other) or ["."]
             alphabet = frozenset[str]().union(*map(matched_characters, patterns))
             return rules & self._families.safe_within(alphabet)
         if guard.requires == "absent":

@@ -18,6 +18,12 @@ from jarvet_rules.patterns import values_at
 
 # Further up, a handler takes the exceptions of half the program, and tells them apart by class.
 _MAX_FRAMES_UNWOUND: Final = 3
+# How deep data is followed inside a library, and data such as the name of an archive's entry.
+_DEEPEST_ASIDE: Final = 2
+_ALIAS_STEPS: Final = 2_000
+# Once this many alias queries have run out, the flow is in a large object graph, and the rest get
+# the coarse answer at once.
+_MAX_ALIAS_MISSES: Final = 20
 
 
 class Spread:
@@ -30,6 +36,10 @@ class Spread:
         self._hierarchy = engine.program.hierarchy
         self._catalog = catalog
         self._deepest = deepest
+        self._program = engine.program
+        self._known_names: dict[tuple[Name, Stmt], list[Name]] = {}
+        self._misses = 0
+        self._variants = {rule.id for rule in engine.rules.rule if rule.variant_of}
 
     def defined(self, value: Var | None, datum: Datum) -> list[State]:
         """`value` has held the data ever since it was made."""
@@ -43,7 +53,7 @@ class Spread:
         root = scope.root(base)
         if not datum.risks.open and not datum.risks.masked:
             return []
-        if not self._can_hold(base.type, datum):
+        if not self._can_hold(base.type, datum, after):
             return []
         if root.definition is after:
             return self.kept(after, root, datum, Edges.NORMAL)
@@ -52,7 +62,7 @@ class Spread:
         states: list[State] = []
         changed = [Name(root, datum.path[:depth])]
         for name in changed:
-            for other, path in self._aliases.names(name, Moment(after, True)).names:
+            for other, path in self._names(name, after):
                 type_ = datum.type if name is changed[0] else OBJECT
                 aliased = Datum(path + datum.path[depth:], type_, datum.risks)
                 states += self._under_name(after, other, aliased, len(path))
@@ -60,8 +70,21 @@ class Spread:
                     changed += [each for each in self._wrapped(other) if each not in changed]
         return states
 
-    def _can_hold(self, type_: str, datum: Datum) -> bool:
-        return len(datum.path) <= self._deepest and self._catalog.can_hold(type_, datum)
+    def _names(self, name: Name, after: Stmt) -> list[Name]:
+        if (name, after) not in self._known_names:
+            budget = _ALIAS_STEPS if self._misses < _MAX_ALIAS_MISSES else 0
+            names, finished, _ = self._aliases.names(name, Moment(after, True), budget)
+            self._misses += not finished
+            self._known_names[name, after] = names
+        return self._known_names[name, after]
+
+    def _can_hold(self, type_: str, datum: Datum, at: Stmt) -> bool:
+        is_aside = len(datum.path) > _DEEPEST_ASIDE and (
+            not self._program.is_target(at.body.method)
+            or (datum.risks.open | datum.risks.masked) <= self._variants
+        )
+        is_too_deep = is_aside or len(datum.path) > self._deepest
+        return not is_too_deep and self._catalog.can_hold(type_, datum)
 
     def _wrapped(self, root: Var) -> list[Name]:
         made = root.definition
@@ -77,9 +100,11 @@ class Spread:
         self, after: Stmt, base: Var | FieldRef, datum: Datum, depth: int
     ) -> list[State]:
         if isinstance(base, FieldRef):
-            can_hold = self._can_hold(base.descriptor, datum)
+            can_hold = self._can_hold(base.descriptor, datum, after)
             return self.sharing.stored_in_static(after, base, datum) if can_hold else []
-        if self._scopes[after.body].is_immutable(base) or not self._can_hold(base.type, datum):
+        if self._scopes[after.body].is_immutable(base) or not self._can_hold(
+            base.type, datum, after
+        ):
             return []
         edges = Edges.ALL if isinstance(after, Call) else Edges.NORMAL
         if not isinstance(base.definition, Parameter):
