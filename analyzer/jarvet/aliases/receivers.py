@@ -57,7 +57,9 @@ class Receivers:
     def _shows_class(self, origin: Stmt) -> bool:
         """A library's own object is one that a model fills, or that it makes from nothing."""
         if isinstance(origin, Invoke):
-            is_filled = self._links.is_filled(origin)
+            is_filled = any(
+                each.holder is origin.result for each in self._links.shape(origin).links
+            )
             return is_filled or not (origin.operands or self._has_code(origin.method.owner))
         return isinstance(origin, New)
 
