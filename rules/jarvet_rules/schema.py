@@ -22,8 +22,9 @@ class Entry(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
 class Rule(Entry, frozen=True, kw_only=True):
     """A kind of finding. `severity` is a score from 0.1 to 10, for security rules only.
 
-    A `variant_of` another rule has that rule's sinks, sanitizers and guards. Only data from a
-    source that names it, or that passed a guard which `leaves` it, counts for a variant.
+    A `variant_of` another rule has that rule's sanitizers and guards, and its sinks unless it has
+    its own. Only data from a source that names it, or that passed a guard which `leaves` it,
+    counts for a variant.
     """
 
     id: Annotated[str, Meta(pattern="^[a-z][a-z0-9]*(-[a-z0-9]+)*$")]

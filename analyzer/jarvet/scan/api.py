@@ -60,7 +60,7 @@ def scan(
     selected = select_rules(joined.rule, _listed(select), _listed(ignore), notes)
     with open_workspace(paths, _listed(classpath), joined) as workspace:
         check_names(own_files, workspace.program)
-        options = Options(callgraph, context, sources, jobs or _cores())
+        options = Options(callgraph, context, sources, jobs or _cores(), notes)
         return run_checks(workspace, selected, options, progress or _ignore_progress)
 
 

@@ -23,6 +23,7 @@ class Options:
     context: str | None
     sources: str
     jobs: int
+    notes: bool
 
 
 def run_checks(
@@ -51,7 +52,7 @@ def run_checks(
         reason = f"{count:,} ran out of steps and got a coarser answer"
         skipped.add(Skipped("query", f"for {subject}", reason))
     return ScanResult(
-        findings=_best(candidates),
+        findings=tuple(each for each in _best(candidates) if options.notes or each.level != "note"),
         rules=tuple(rules),
         classes=len(program.index.targets),
         missing_classes=tuple(java_class(name) for name in program.index.missing_classes()),
@@ -60,8 +61,8 @@ def run_checks(
     )
 
 
-def _best(candidates: list[Candidate]) -> tuple[Finding, ...]:
+def _best(candidates: list[Candidate]) -> list[Finding]:
     best: dict[Hashable, Finding] = {}
     for candidate in sorted(candidates, key=lambda each: (each.rank, each.finding.steps)):
         best.setdefault(candidate.defect, candidate.finding)
-    return tuple(sorted(best.values(), key=lambda each: (each.place, each.rule, each.steps)))
+    return sorted(best.values(), key=lambda each: (each.place, each.rule, each.steps))

@@ -7,6 +7,7 @@ from jarvet.aliases.scope import Edges
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import CHARACTER, Datum
 from jarvet.checks.taint.filters import Filters
+from jarvet.checks.taint.risks import Risks
 from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.spread import Spread
 from jarvet.checks.taint.states import Holds, Shared, State
@@ -73,16 +74,21 @@ class CallFlow:
         part = self._part(state, value)
         return part is not None and part.is_content
 
-    def _modelled(self, state: Holds, call: Call, effects: Effects) -> list[State]:
-        catalog, risks = self._catalog, state.datum.risks
-        sanitized = [
+    def _sanitized(self, call: Call, risks: Risks) -> Risks:
+        rules = [
             rule
-            for entry in catalog.sanitizers.find(call.method)
+            for entry in self._catalog.sanitizers.find(call.method)
             if holds(entry.when, call, self._values)
             for rule in entry.rules
         ]
-        risks = risks.decoded() if catalog.decoders.find(call.method) else risks
-        risks = risks.sanitized(catalog.families.with_variants(sanitized)) if sanitized else risks
+        return risks.sanitized(self._catalog.families.with_variants(rules)) if rules else risks
+
+    def _modelled(self, state: Holds, call: Call, effects: Effects) -> list[State]:
+        catalog, risks = self._catalog, state.datum.risks
+        risks = self._sanitized(
+            call, risks.decoded() if catalog.decoders.find(call.method) else risks
+        )
+        sanitized = catalog.sanitizers.find(call.method)
         states: list[State] = []
         for move in effects.moves + self._graph.reflection.moves(call):
             part = self._part(state, move.source)

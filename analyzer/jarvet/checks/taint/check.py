@@ -13,6 +13,7 @@ from jarvet.checks.confirm import Confirmation
 from jarvet.checks.places import fingerprint, place_of
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import Datum
+from jarvet.checks.taint.doubts import is_doubtful
 from jarvet.checks.taint.flow import TaintFlow, is_unchanged
 from jarvet.checks.taint.handlers import Handlers
 from jarvet.checks.taint.mappers import Mappers
@@ -29,7 +30,7 @@ from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.constants import method_name
 from jarvet_frontend.classfile.descriptors import java_class
 from jarvet_frontend.ir import body as ir
-from jarvet_frontend.ir.statements import Call
+from jarvet_frontend.ir.statements import Call, Parameter
 from jarvet_rules.schema import Rule
 
 # Each batch gets its share of the first, and the second for each of its sources.
@@ -61,13 +62,16 @@ class TaintCheck:
         self._inputs: dict[str, list[State]] = {}
         for parameter, what in self._handlers.inputs():
             assert parameter.definition is not None
-            datum = Datum((), parameter.type, at_source(()))
+            is_argument = isinstance(parameter.definition, Parameter)
+            datum = Datum((), parameter.type, at_source(())._replace(is_argument=is_argument))
             method = parameter.definition.body.method
             seeds = self._inputs.setdefault((method.owner.lambda_host or method).owner.name, [])
             seeds.append(Arrives(parameter.definition, parameter, datum, what))
 
     def tasks(self) -> list[Task]:
-        names = sorted(Sources(self._engine, self._origins).classes() | set(self._inputs))
+        names = sorted(
+            Sources(self._engine, self._catalog, self._origins).classes() | set(self._inputs)
+        )
         count = -(-len(names) // CLASSES_PER_BATCH)
         ends = [len(names) * number // max(count, 1) for number in range(count + 1)]
         batches = [_Batch(names[start:end], BUDGET // count) for start, end in pairwise(ends)]
@@ -79,7 +83,7 @@ class TaintCheck:
 
     def _run(self, batch: _Batch) -> Outcome:
         engine = self._engine.fresh()
-        sources = Sources(engine, self._origins)
+        sources = Sources(engine, self._catalog, self._origins)
         seeds = [
             seed
             for name in batch.classes
@@ -100,7 +104,7 @@ class TaintCheck:
         if not is_confirmed:
             skipped.append(Skipped("query", f"to confirm the findings for {subject}", _UNCONFIRMED))
         return Outcome(
-            [self._candidate(path) for path in paths.values()], skipped, engine.coarsened()
+            [self._candidate(engine, path) for path in paths.values()], skipped, engine.coarsened()
         )
 
     def _is_reported(self, state: State) -> bool:
@@ -109,20 +113,21 @@ class TaintCheck:
         is_settled = self._sinks.is_settled(state)
         return is_settled and (state.proviso is None or self._marks.allow(state.proviso))
 
-    def _candidate(self, path: list[State]) -> Candidate:
+    def _candidate(self, engine: Engine, path: list[State]) -> Candidate:
         harm, program, families = path[-1], self._engine.program, self._catalog.families
         assert isinstance(harm, Harms)
         rule, place = self._selected[harm.rule], place_of(program, harm.at)
         subject = method_name(harm.at.method) if isinstance(harm.at, Call) else "return"
         steps = tell(program, path)
+        level = "note" if is_doubtful(engine, path) else rule.level
         print_ = fingerprint(rule.id, place, subject)
         # Without lines only the position tells calls apart, but a `finally` block has copies.
         is_apart = not place.line and harm.at.origin is not ir.Origin.FINALLY
         spot = f"{harm.at.body.method.full_name} {harm.at.index}" if is_apart else ""
         return Candidate(
             (families.head[rule.id], place, spot or ("" if place.line else subject)),
-            (*families.rank(rule.id)[:2], len(steps)),
-            Finding(rule.id, rule.level, place, rule.message, steps, print_),
+            (level != rule.level, *families.rank(rule.id)[:2], len(steps)),
+            Finding(rule.id, level, place, rule.message, steps, print_),
         )
 
 

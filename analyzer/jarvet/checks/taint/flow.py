@@ -11,6 +11,7 @@ from jarvet.aliases.scope import Edges
 from jarvet.checks.taint.calls import CallFlow
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import UNCHANGED
+from jarvet.checks.taint.escapers import Escapers
 from jarvet.checks.taint.guards import Guards
 from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.sources import Sources
@@ -56,6 +57,7 @@ class TaintFlow:
         self._sinks = sinks
         self._followed = catalog.families.followed
         self._guards = Guards(engine, catalog)
+        self._escapers = Escapers(engine, catalog, self._guards)
         self._spread = Spread(engine, catalog, deepest)
         self._calls = CallFlow(engine, catalog, self._spread, sinks)
         self._statements = StatementFlow(engine, catalog, self._spread, sinks)
@@ -71,7 +73,9 @@ class TaintFlow:
             case Harms():
                 return Successors(exits=not self._sinks.is_settled(state))
             case Shared():
-                return Successors(restarts=self._spread.sharing.read_anywhere(state))
+                risks = state.datum.risks._replace(is_argument=False)
+                shared = state._replace(datum=state.datum._replace(risks=risks))
+                return Successors(restarts=self._spread.sharing.read_anywhere(shared))
             case Explores():
                 return self._sources.explore(state)
             case Arrives(at, base, datum, _):
@@ -87,7 +91,11 @@ class TaintFlow:
             and not isinstance(at, ir.Parameter)
             and datum.risks.open <= self._followed
         ):
-            state = Holds(at, base, datum.without(self._guards.safe_at(base, at)))
+            state = Holds(
+                at,
+                base,
+                datum.without(self._guards.safe_at(base, at) | self._escapers.safe_after(at, base)),
+            )
             if not state.datum.risks.open and not state.datum.risks.masked:
                 return Successors()
         if isinstance(at, ir.Call):
@@ -139,7 +147,10 @@ class TaintFlow:
         if is_unchanged(exit_):
             return []
         method = _method_left(exit_)
-        callers = [each for each in self._graph.callers(method) if self._values.can_run(each.call)]
+        # What came in by a parameter goes back to that outside caller, and to none in the program.
+        is_outside = isinstance(exit_, (Leaves, Changes)) and exit_.datum.risks.is_argument
+        callers = [] if is_outside else self._graph.callers(method)
+        callers = [each for each in callers if self._values.can_run(each.call)]
         if not callers and isinstance(exit_, Harms):
             return [(None, self._sinks.as_given(exit_))]
         if not callers and isinstance(exit_, Leaves) and exit_.slot == 0 and not method.is_static:

@@ -68,7 +68,7 @@ class Marks:
         ]
         # No rule has this id, so nothing clears it and no sink answers to it.
         risks = Risks(frozenset([f"mark {mark}"]))
-        sources = Sources(self._engine, [Origin(each, risks) for each in origins])
+        sources = Sources(self._engine, self._catalog, [Origin(each, risks) for each in origins])
         seeds = [seed for name in sorted(sources.classes()) for seed in sources.seeds(name)]
         flow = TaintFlow(self._engine, self._catalog, sources, self._sinks, _DEEPEST)
         solver = Solver[State, Binding](flow, BUDGET + _STEPS_PER_SEED * len(seeds))

@@ -11,19 +11,23 @@ NO_RULES: RuleIds = frozenset()
 
 
 class Risks(NamedTuple):
-    """A sanitizer has `masked` some, which decoding opens again."""
+    """A sanitizer has `masked` some, which decoding opens again.
+
+    Data that `is_argument` came from a caller outside the program.
+    """
 
     open: RuleIds
     masked: RuleIds = NO_RULES
+    is_argument: bool = False
 
     def without(self, rules: RuleIds) -> "Risks":
-        return Risks(self.open - rules, self.masked) if rules else self
+        return self._replace(open=self.open - rules) if rules else self
 
     def sanitized(self, rules: RuleIds) -> "Risks":
-        return Risks(self.open - rules, self.masked | (self.open & rules))
+        return Risks(self.open - rules, self.masked | (self.open & rules), self.is_argument)
 
     def decoded(self) -> "Risks":
-        return Risks(self.open | self.masked)
+        return Risks(self.open | self.masked, NO_RULES, self.is_argument)
 
 
 class Families:

@@ -24,6 +24,8 @@ class Sinks:
         self._catalog = catalog
         self._handlers = handlers
         self._mappers = mappers
+        heads = catalog.families.head
+        self._apart = {sink.rule for sink in engine.rules.sink if heads[sink.rule] != sink.rule}
 
     def at_call(self, call: Call, datum: Datum, is_in: Callable[[Access], bool]) -> list[State]:
         harms = []
@@ -45,7 +47,12 @@ class Sinks:
     def _harms(
         self, at: Stmt, datum: Datum, rule: str, effect: str, proviso: Proviso | None = None
     ) -> list[State]:
-        worst = self._catalog.families.worst(rule, datum.risks.open)
+        # A variant that has sinks of its own counts at those alone, and at them only it does.
+        head = self._catalog.families.head[rule]
+        others = self._apart if rule == head else {head}
+        worst = self._catalog.families.worst(head, datum.risks.open - others)
+        if rule == head and worst != head and not self._apart.isdisjoint(datum.risks.open):
+            return []
         return [] if worst is None else [Harms(at, at, worst, effect, proviso)]
 
     def is_settled(self, harm: Harms) -> bool:

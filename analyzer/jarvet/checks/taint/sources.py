@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import Datum
 from jarvet.checks.taint.risks import Risks
 from jarvet.checks.taint.states import Arrives, Explores, State
@@ -27,7 +28,8 @@ class Origin(NamedTuple):
 class Sources:
     """Those in the targets are all seeds. Those in a library count once a target leads there."""
 
-    def __init__(self, engine: Engine, origins: Sequence[Origin]) -> None:
+    def __init__(self, engine: Engine, catalog: Catalog, origins: Sequence[Origin]) -> None:
+        self._catalog = catalog
         self._graph = engine.graph
         self._values = engine.values
         self._risks = {id(entry): risks for entry, risks in origins}
@@ -66,9 +68,13 @@ class Sources:
         return (
             (len(result) > 1 or method.name == "<init>")
             and any(map(self._is_carrier, names))
-            and method.owner not in self._graph.program.index.targets
             and not self._is_carrier(method.owner)
+            and self._is_in_library(method)
         )
+
+    def _is_in_library(self, ref: MethodRef) -> bool:
+        method = self._graph.program.members.resolve(ref)
+        return method is not None and not self._graph.program.is_target(method)
 
     def _is_carrier(self, name: str) -> bool:
         supertypes = self._graph.program.hierarchy.supertypes(name)
@@ -92,12 +98,20 @@ class Sources:
         arrivals = [arrival for call in calls for arrival in self._arrivals(call)]
         return arrivals + [Explores(call) for call in calls if self._is_handover(call.method)]
 
+    def _risks_at(self, call: Call, entry: Source) -> Risks:
+        """A source can be a sanitizer too, for data that is safe for some rules from the start."""
+        risks = self._risks[id(entry)]
+        rules = [rule for each in self._catalog.sanitizers.find(call.method) for rule in each.rules]
+        return (
+            risks if entry.rules else risks.sanitized(self._catalog.families.with_variants(rules))
+        )
+
     def _arrivals(self, call: Call) -> list[State]:
         return [
             Arrives(
                 call,
                 base,
-                Datum(path, OBJECT if path else base.type, self._risks[id(entry)]),
+                Datum(path, OBJECT if path else base.type, self._risks_at(call, entry)),
                 entry.what,
             )
             for entry in self._table.find(call.method)

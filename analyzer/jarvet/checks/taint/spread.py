@@ -13,13 +13,14 @@ from jarvet.engine import Engine
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.classfile.descriptors import OBJECT, class_of_type
 from jarvet_frontend.ir.body import Block, Stmt, Var
-from jarvet_frontend.ir.statements import Call, Catch, Parameter
+from jarvet_frontend.ir.statements import Call, Catch, GetStatic, Parameter
 from jarvet_rules.patterns import values_at
 
 # Further up, a handler takes the exceptions of half the program, and tells them apart by class.
 _MAX_FRAMES_UNWOUND: Final = 3
-# How deep data is followed inside a library, and data such as the name of an archive's entry.
-_DEEPEST_ASIDE: Final = 2
+_DEEPEST_IN_LIBRARY: Final = 3
+# Data that counts only for a variant, such as the name of an archive's entry, is used close by.
+_DEEPEST_VARIANT: Final = 2
 _ALIAS_STEPS: Final = 2_000
 # Once this many alias queries have run out, the flow is in a large object graph, and the rest get
 # the coarse answer at once.
@@ -65,7 +66,14 @@ class Spread:
             for other, path in self._names(name, after):
                 type_ = datum.type if name is changed[0] else OBJECT
                 aliased = Datum(path + datum.path[depth:], type_, datum.risks)
-                states += self._under_name(after, other, aliased, len(path))
+                # An array that may be a static one is far more often a shared empty array.
+                if (
+                    isinstance(other, Var)
+                    or aliased.path
+                    or not datum.type.startswith("[")
+                    or isinstance(root.definition, GetStatic)
+                ):
+                    states += self._under_name(after, other, aliased, len(path))
                 if isinstance(other, Var) and not aliased.path:
                     changed += [each for each in self._wrapped(other) if each not in changed]
         return states
@@ -79,11 +87,14 @@ class Spread:
         return self._known_names[name, after]
 
     def _can_hold(self, type_: str, datum: Datum, at: Stmt) -> bool:
-        is_aside = len(datum.path) > _DEEPEST_ASIDE and (
-            not self._program.is_target(at.body.method)
-            or (datum.risks.open | datum.risks.masked) <= self._variants
+        depth = len(datum.path)
+        is_too_deep = (
+            depth > self._deepest
+            or (depth > _DEEPEST_IN_LIBRARY and not self._program.is_target(at.body.method))
+            or (
+                depth > _DEEPEST_VARIANT and datum.risks.open | datum.risks.masked <= self._variants
+            )
         )
-        is_too_deep = is_aside or len(datum.path) > self._deepest
         return not is_too_deep and self._catalog.can_hold(type_, datum)
 
     def _wrapped(self, root: Var) -> list[Name]:
