@@ -6,31 +6,25 @@ from typing import Final
 
 from jarvet.checks.taint.states import Holds, Leaves, State
 from jarvet.engine import Engine
+from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call, Parameter
 
-# Of a call with more callees, most never meet the data: it is one node of a tree among many kinds.
 _MAX_CALLEES: Final = 4
 
 
 def is_doubtful(engine: Engine, path: Sequence[State]) -> bool:
-    """Whether it picks one of many callees, and neither the data nor an alias query says which."""
-    entered: list[Call] = []
+    """Whether it returns to a call that it never entered, from one of that call's many callees.
+
+    Such a call, as on the nodes of a tree, is made in many places, and few of them ever meet that
+    callee. It is no doubt if an alias query has found the receiver's classes.
+    """
+    entered: set[Stmt] = set()
     for state, following in pairwise(path):
-        if not isinstance(following, Holds):
-            continue
-        made = following.base.definition
-        if isinstance(state, Holds) and isinstance(state.at, Call) and following.at is made:
-            if not isinstance(made, Parameter):
-                continue
-            entered.append(state.at)
-            if made.position and _is_open(engine, state.at):
+        made = following.base.definition if isinstance(following, Holds) else None
+        if isinstance(state, Holds) and isinstance(made, Parameter):
+            entered.add(state.at)
+        elif isinstance(state, Leaves) and state.slot < 0 and isinstance(made, Call):
+            is_open = made not in entered and len(engine.graph.bindings(made)) > _MAX_CALLEES
+            if is_open and not engine.dispatches.refuted_at(made):
                 return True
-        is_result = isinstance(state, Leaves) and state.slot < 0
-        if is_result and isinstance(made, Call) and made not in entered and _is_open(engine, made):
-            return True
     return False
-
-
-def _is_open(engine: Engine, call: Call) -> bool:
-    callees = len(engine.graph.bindings(call))
-    return callees > _MAX_CALLEES and not engine.dispatches.refuted_at(call)

@@ -18,7 +18,7 @@ from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_rules.schema import Source
 
-BUDGET: Final = 50_000
+BUDGET: Final = 20_000
 _STEPS_PER_SEED: Final = 100
 _DEEPEST: Final = 2
 
