@@ -33,12 +33,15 @@ def main() -> int:
     parser.add_argument(
         "--jar", action="append", choices=spotbugs.JARS, help="limit spotbugs to these; repeatable"
     )
+    parser.add_argument("--no-plugin", action="store_true", help="leave out Find Security Bugs")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in BENCHMARKS]:
         parser.error(f"no benchmark is named {unknown[0]}; there are {', '.join(BENCHMARKS)}")
     if options.runs is not None and options.runs < 1:
         parser.error("--runs must be at least 1")
-    benchmarks = BENCHMARKS | {"spotbugs": partial(spotbugs.comparisons, options.jar or ())}
+    benchmarks = BENCHMARKS | {
+        "spotbugs": partial(spotbugs.comparisons, options.jar or (), not options.no_plugin)
+    }
     mode = "interpreted" if lower.__file__.endswith(".py") else "compiled"
     print(f"jarvet {mode}, Python {platform.python_version()}, {os.cpu_count()} cores")
     try:

@@ -13,13 +13,13 @@ PLUGIN: Final = "com.h3xstream.findsecbugs:findsecbugs-plugin:1.14.0"
 JARS: Final = {coordinate.split(":")[1]: coordinate for coordinate in artifacts.REAL_JARS}
 
 
-def comparisons(names: Collection[str] = ()) -> list[Comparison]:
+def comparisons(names: Collection[str] = (), with_plugin: bool = True) -> list[Comparison]:
     """For the jars with these artifact names, or for all."""
     java = artifacts.jdk_home(25) / "bin" / "java"
     libraries = os.pathsep.join(map(str, artifacts.fetch_with_dependencies(SPOTBUGS)))
     spotbugs = (java, "-cp", libraries, "edu.umd.cs.findbugs.LaunchAppropriateUI", "-textui")
     try:
-        plugins = list(artifacts.fetch([PLUGIN]).values())
+        plugins = list(artifacts.fetch([PLUGIN]).values()) if with_plugin else []
     except artifacts.ArtifactError as error:
         print(f"Find Security Bugs is left out: {error}", file=sys.stderr)
         plugins = []

@@ -155,7 +155,9 @@ class Links:
         return [Link(at, kind, root(value), holder, self._slots.accessed(at))]
 
     def _add_call(self, call: ir.Call, shape: Shape) -> None:
-        for source, target, same in self._graph.library.effects(call).moves:
+        for source, target, same in self._graph.library.effects(
+            call
+        ).moves + self._graph.reflection.moves(call):
             if same and not source.path and not target.path and _is_array(source, target):
                 # A copy of an array is another object with the same elements.
                 source, target = Access(source.base, (ELEMENT,)), Access(target.base, (ELEMENT,))

@@ -126,7 +126,11 @@ class Aliases:
     def names(self, name: Name, moment: Moment, budget: int = NAMES_BUDGET) -> Names:
         """All ways to the object in its method, given that the parameters are different objects."""
         key = (name, moment, budget)
-        if key not in self._names:
+        if key not in self._names and not budget:
+            assert moment.statement is not None
+            self.unfinished_names += 1
+            self._names[key] = Names(self._coarse.names(name, moment.statement), False, True)
+        elif key not in self._names:
             solver = _Solver(self._local, self._seeds(name, moment, Direction.BOTH))
             finished = solver.solve(budget)
             assert moment.statement is not None

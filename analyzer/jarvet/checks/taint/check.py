@@ -34,7 +34,7 @@ from jarvet_frontend.ir.statements import Call, Parameter
 from jarvet_rules.schema import Rule
 
 # Each batch gets its share of the first, and the second for each of its sources.
-BUDGET: Final = 150_000
+BUDGET: Final = 100_000
 STEPS_PER_SOURCE: Final = 200
 CLASSES_PER_BATCH: Final = 200
 

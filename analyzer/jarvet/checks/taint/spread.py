@@ -21,10 +21,10 @@ _MAX_FRAMES_UNWOUND: Final = 3
 _DEEPEST_IN_LIBRARY: Final = 3
 # Data that counts only for a variant, such as the name of an archive's entry, is used close by.
 _DEEPEST_VARIANT: Final = 2
-_ALIAS_STEPS: Final = 2_000
+_ALIAS_STEPS: Final = 1_000
 # Once this many alias queries have run out, the flow is in a large object graph, and the rest get
 # the coarse answer at once.
-_MAX_ALIAS_MISSES: Final = 20
+_MAX_ALIAS_MISSES: Final = 8
 
 
 class Spread:
