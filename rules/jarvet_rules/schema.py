@@ -119,7 +119,10 @@ class Guard(MethodEntry, frozen=True, kw_only=True):
 
     value: Text = "this"
     outcome: bool | Literal["returns"] = True
-    requires: Literal["nothing", "constant", "constants", "pattern", "folder", "absent"] = "nothing"
+    requires: Literal[
+        "nothing", "constant", "constants", "pattern", "search", "prefix", "folder", "absent",
+        "override",
+    ] = "nothing"  # fmt: skip
     other: Text = "arg0"
     when: dict[Text, str] = {}
     rules: list[Text] = []
@@ -127,9 +130,13 @@ class Guard(MethodEntry, frozen=True, kw_only=True):
 
 
 class Needs(Entry, frozen=True, kw_only=True):
-    """Data that cannot contain `text` is safe for the `rules`."""
+    """Data that cannot contain `text` is safe for the `rules`.
+
+    With a `pattern`, an attack behind text that starts with a match needs only this `text`.
+    """
 
     text: Text
+    pattern: Text | None = None
     rules: Texts
 
 

@@ -76,6 +76,9 @@ class Positions:
         if does == "insert":
             elements.insert(at, call.index)
         elif does == "set":
+            # It would take one element and put in another.
+            if call.result is not None and call.result.uses:
+                return False
             elements[at] = call.index
         touched[call] = elements.pop(at) if does.startswith("remove") else elements[at]
         return True

@@ -9,7 +9,10 @@ from tests.analyzer.checks.expectations import FIXTURES, reported, scanned, want
 
 JARS = [
     *[f"taint-{compiler}.jar" for compiler in ("java8", "java17", "java25", "ecj")],
+    "guards-java17.jar",
+    "guards-ecj.jar",
     "kotlin-kotlinc.jar",
+    "lombok-java17.jar",
     "shop.war",
 ]
 

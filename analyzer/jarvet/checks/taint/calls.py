@@ -93,7 +93,8 @@ class CallFlow:
         for move in effects.moves + self._graph.reflection.moves(call):
             part = self._part(state, move.source)
             if part is not None and (move.same or part.is_content):
-                states += self._moved(call, move, part._replace(risks=risks))
+                left = self._filters.in_call(call, move, state.datum.path, risks)
+                states += self._moved(call, move, part._replace(risks=left))
         if sanitized and call.result is not None and self._is_an_argument(state, call):
             states += self._spread.defined(call.result, Datum((), call.result.type, risks))
         return states
@@ -102,9 +103,6 @@ class CallFlow:
         base, path = self._slots.narrowed(call, move.target)
         if not move.same or base.type == STRING:
             datum = datum if move.same else datum.made_into(OBJECT if path else base.type)
-            if move.source.base is call.receiver:
-                datum = datum._replace(risks=datum.risks.sanitized(self._filters.replaced(call)))
-            datum = datum.without(self._filters.in_call(call, move.source.base))
         moved = datum.under(path)
         if path and base is call.result and self._scopes[call.body].is_immutable(base):
             # A generic method, such as `collect`, has made text of the elements.

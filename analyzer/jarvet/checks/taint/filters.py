@@ -3,91 +3,56 @@
 import re
 from typing import Final
 
-from jarvet.checks.taint.alphabets import ASCII, removed_characters
+from jarvet.checks.taint.allowlists import Allowlists
+from jarvet.checks.taint.alphabets import ASCII, literal_text, removed_characters
 from jarvet.checks.taint.catalog import Catalog
-from jarvet.checks.taint.risks import NO_RULES, RuleIds
+from jarvet.checks.taint.risks import NO_RULES, Risks, RuleIds
+from jarvet.checks.taint.surroundings import Surroundings
 from jarvet.engine import Engine
-from jarvet.values.lattice import UNKNOWN
 from jarvet.values.matching import operand
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Var
+from jarvet_frontend.program.library import Move, Path
 
-# Stands in a prefix for a part that is not constant.
-_UNKNOWN_TEXT: Final = "x"
-_MAX_STEPS: Final = 8
-_PLACEHOLDER: Final = re.compile(r"%[^%]|\{")
+_GROUP_REFERENCE: Final = re.compile(r"(?<!\\)(?:\\\\)*\$")
 
 
 class Filters:
     def __init__(self, engine: Engine, catalog: Catalog) -> None:
-        self._engine = engine
-        self._catalog = catalog
-        self._prefixes = [
-            (re.compile(entry.pattern), catalog.families.with_variants(entry.rules))
-            for entry in engine.rules.prefix
-        ]
+        self._replacers = catalog.replacers
+        self._families = catalog.families
+        self._allowlists = Allowlists(engine)
+        self._surroundings = Surroundings(engine)
 
-    def replaced(self, call: ir.Call) -> RuleIds:
-        """The rules for which the receiver is safe, once the call has replaced parts of it."""
-        families = self._catalog.families
-        for entry in self._catalog.replacers.find(call.method):
-            searched = self._text(operand(entry.searched, call))
-            replacement = self._text(operand(entry.replacement, call))
-            if searched is None or replacement is None:
+    def in_concatenation(self, concat: ir.Concat, position: int, risks: Risks) -> Risks:
+        return self._families.behind([self._surroundings.in_concatenation(concat, position)], risks)
+
+    def in_call(self, call: ir.Call, move: Move, path: Path, risks: Risks) -> Risks:
+        """What is left of them after the `move` of data that lies along `path` in its source."""
+        if move.target.path:
+            return risks
+        starts = self._surroundings.in_call(call, move.source.base, path)
+        return self._families.behind(starts, risks).sanitized(self._replaced(call, move))
+
+    def _replaced(self, call: ir.Call, move: Move) -> RuleIds:
+        for entry in self._replacers.find(call.method):
+            searched, given = operand(entry.searched, call), operand(entry.replacement, call)
+            replacement = self._allowlists.text(given)
+            if searched is None or replacement is None or move.source.base is given:
                 continue
-            if entry.regex:
-                removed = removed_characters(searched)
-                if len(removed) > 1:
-                    return families.safe_within(ASCII - removed | frozenset(replacement))
-                searched = "".join(removed)
-            # A quote is escaped by doubling it.
-            is_escaped = searched in "'\"" and replacement == searched * 2
-            if is_escaped or searched not in replacement:
-                return families.safe_without(searched)
+            if not entry.regex:
+                return self._without(self._allowlists.text(searched), replacement)
+            patterns = self._allowlists.patterns(searched) or []
+            if len(patterns) != 1 or _GROUP_REFERENCE.search(replacement):
+                continue
+            if literal := literal_text(patterns[0]):
+                return self._without(literal, replacement)
+            if removed := removed_characters(patterns[0]):
+                return self._families.safe_within(ASCII - removed | frozenset(replacement))
         return NO_RULES
 
-    def _text(self, value: Var | None) -> str | None:
-        constant = UNKNOWN if value is None else self._engine.values.constant(value)
-        if isinstance(constant, int) and 0 <= constant < len(ASCII):
-            return chr(constant)
-        return constant if isinstance(constant, str) else None
-
-    def in_concatenation(self, concat: ir.Concat, position: int) -> RuleIds:
-        return self._behind(self._start_of(concat, position, _MAX_STEPS))
-
-    def in_call(self, call: ir.Call, source: Var) -> RuleIds:
-        """Appended to a builder that has a start, or put into a constant pattern."""
-        if not self._prefixes or source is call.operands[0]:
-            return NO_RULES
-        start = self._known_start(call.operands[0], _MAX_STEPS)
-        is_pattern = source.type.startswith("[")
-        if is_pattern and (placeholder := _PLACEHOLDER.search(start)):
-            return self._behind(start[: placeholder.start()])
-        is_appended = call.method.name in ("append", "concat")
-        return self._behind(start) if is_appended else NO_RULES
-
-    def _behind(self, start: str) -> RuleIds:
-        return NO_RULES.union(*[rules for pattern, rules in self._prefixes if pattern.match(start)])
-
-    def _start_of(self, concat: ir.Concat, end: int, steps: int) -> str:
-        parts = [self._known_start(each, steps - 1) for each in concat.operands[:end]]
-        pairs = zip(concat.texts, parts, strict=False)
-        return "".join(text + part for text, part in pairs) + concat.texts[end]
-
-    def _known_start(self, value: Var, steps: int) -> str:
-        """Its text if that is constant, or else as much as is known, with something after it."""
-        constant = self._engine.values.constant(value)
-        if isinstance(constant, str):
-            return constant
-        assert value.definition is not None
-        scope = self._engine.scopes[value.definition.body]
-        root = scope.root(value)
-        made = root.definition
-        if steps > 0 and isinstance(made, ir.Concat):
-            return self._start_of(made, len(made.operands), steps)
-        if steps > 0 and isinstance(made, ir.New):
-            appends = [use for use in scope.uses(root)[:1] if isinstance(use, ir.Call)]
-            for call in [made, *appends]:
-                if call.arguments and call.arguments[0].kind == "A":
-                    return self._known_start(call.arguments[0], steps - 1)
-        return _UNKNOWN_TEXT
+    def _without(self, searched: str | None, replacement: str) -> RuleIds:
+        # A quote is escaped by doubling it.
+        is_escaped = searched == "'" and replacement == "''"
+        if searched and (is_escaped or set(searched).isdisjoint(replacement)):
+            return self._families.safe_without(searched)
+        return NO_RULES

@@ -5,24 +5,33 @@ same test on all of them. A helper method counts by what holds where it returns.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from jarvet.checks.taint.allowlists import Allowlists
-from jarvet.checks.taint.alphabets import ASCII, matched_characters
+from jarvet.checks.taint.alphabets import (
+    ASCII,
+    found_characters,
+    matched_characters,
+    removed_characters,
+)
+from jarvet.checks.taint.assertions import Assertion, assertions_in
 from jarvet.checks.taint.catalog import Catalog
-from jarvet.checks.taint.risks import NO_RULES, RuleIds
+from jarvet.checks.taint.loops import is_length, scans_of
+from jarvet.checks.taint.risks import HAS_PREFIX, NO_RULES, RuleIds
 from jarvet.checks.taint.subjects import SubjectFinder
 from jarvet.engine import Engine
 from jarvet.values.conditions import Comparison, Condition, IsAmong, IsNull, IsTrue
 from jarvet.values.matching import holds, operand
 from jarvet.values.shape import original
+from jarvet_frontend.classfile.descriptors import class_of_type
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Block, Stmt, Var
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 from jarvet_rules.schema import Guard
 
 _MAX_HELPER_DEPTH: Final = 3
 _MAX_FLAG_DEPTH: Final = 8
+_LARGEST_INT: Final = 2**31 - 1
 _MAX_TARGETS: Final = 3
 _COMPARE: Final[dict[str, Callable[[int, int], bool]]] = {
     name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge")
@@ -40,17 +49,46 @@ class Guards:
         self.allowlists = Allowlists(engine)
         self.subjects = SubjectFinder(engine, catalog)
         self._tests: dict[tuple[Var, int], _Tests] = {}
+        self._assertions: dict[Body, list[Assertion]] = {}
+        self._overridden: dict[str, RuleIds] = {}
 
     def safe_at(self, root: Var, use: Stmt) -> RuleIds:
+        if root.type not in self._overridden:
+            self._overridden[root.type] = self._by_overrides(class_of_type(root.type))
+        return self._tested_at(root, use) | self._overridden[root.type]
+
+    def _by_overrides(self, name: str) -> RuleIds:
+        """An object guards itself, if its class overrides a hook to let through only some names."""
+        program, safe = self.engine.program, NO_RULES
+        owners = program.members.superclasses(name) if name in program.index.targets else []
+        for method in [each for owner in owners for each in owner.methods.values()]:
+            for guard in self.catalog.guards.find(method.ref) if program.is_target(method) else []:
+                body = program.body(method) if guard.requires == "override" else None
+                if body is not None and self._tests_a_property(body):
+                    safe |= self.catalog.families.with_variants(guard.rules)
+        return safe
+
+    def _tests_a_property(self, hook: Body) -> bool:
+        uses = [use for each in hook.parameters[1:] for use in self.engine.scopes[hook].uses(each)]
+        tests = [self.tests(use.result, 1) for use in uses if use.result is not None]
+        return any(each.exist and each.on_return(_RETURNS) for each in tests)
+
+    def assertions(self, body: Body) -> list[Assertion]:
+        if body not in self._assertions:
+            self._assertions[body] = assertions_in(self.engine, self.catalog, body)
+        return self._assertions[body]
+
+    def _tested_at(self, root: Var, use: Stmt) -> RuleIds:
         tests = self.tests(root, 0)
         if not tests.exist:
             return NO_RULES
         if not isinstance(use, ir.Phi):
-            return tests.before(use)
+            return tests.in_place(tests.before(use))
         scope = self.engine.scopes[use.body]
         incoming = zip(use.operands, use.block.predecessors, strict=True)
         sources = [source for value, source in incoming if scope.root(value) is root]
-        return tests.everything.intersection(*[tests.along(each, use.block) for each in sources])
+        ways = [tests.along(each, use.block) for each in sources]
+        return tests.in_place(tests.everything.intersection(*ways))
 
     def tests(self, root: Var, depth: int) -> "_Tests":
         if (root, depth) not in self._tests:
@@ -68,7 +106,7 @@ class _Tests:
         self._families = guards.catalog.families
         self._depth = depth
         self._body = root.definition.body
-        self.everything = self._families.followed
+        self.everything = self._families.everything
         self._subjects = guards.subjects.find(root)
         uses = {use for each in self._subjects.texts | self._subjects.paths for use in each.uses}
         self._calls = {use for use in uses if isinstance(use, ir.Invoke) and self._may_test(use)}
@@ -81,8 +119,11 @@ class _Tests:
             isinstance(use, ir.Switch) or (isinstance(use, ir.If) and use.operands[0].kind == "I")
             for use in uses
         )
-        self.exist = (
+        scans = scans_of(self._subjects.texts) if root.kind == "A" else []
+        self._scans = [each for each in scans if guards.tests(each.character, depth).exist]
+        self.exist: bool = (
             is_tested
+            or bool(self._scans)
             or bool(self._validators)
             or any(
                 self._after(call, outcome)
@@ -100,6 +141,13 @@ class _Tests:
             is_helper and not self._guards.engine.graph.library.effects(call).known
         )
 
+    def in_place(self, safe: RuleIds) -> RuleIds:
+        """A part with no quote does not make the whole safe, if it stands outside the quotes."""
+        starts = self._subjects.starts
+        if not safe or not starts:
+            return safe
+        return safe - self._families.opened(starts, self.everything - safe)
+
     def before(self, statement: Stmt) -> RuleIds:
         return self._within(statement.block, statement.index)
 
@@ -107,6 +155,11 @@ class _Tests:
         if not self._on_entry:
             self._solve()
         passed = [safe for index, safe in self._validators.get(block, ()) if index < end]
+        passed += [
+            self.if_flag(flag, truth, _MAX_FLAG_DEPTH)
+            for call, flag, truth in self._guards.assertions(self._body)
+            if call.block is block and call.index < end
+        ]
         return self._on_entry.get(block, self.everything).union(*passed)
 
     def along(self, source: Block, target: Block) -> RuleIds:
@@ -118,7 +171,9 @@ class _Tests:
         if (source, target) not in self._on_edges:
             conditions = self._values.conditions_on(source, target)
             self._on_edges[source, target] = NO_RULES
-            self._on_edges[source, target] = NO_RULES.union(*map(self._given, conditions))
+            self._on_edges[source, target] = self._by_characters(conditions, source).union(
+                *map(self._given, conditions)
+            )
         return safe | self._on_edges[source, target]
 
     def _solve(self) -> None:
@@ -140,32 +195,55 @@ class _Tests:
                 return self.if_flag(value, truth, _MAX_FLAG_DEPTH)
             case IsNull(value, True) if value in texts:
                 return self.everything
-            case IsAmong(value, keys, is_among) if value in texts:
-                if value.kind == "A":
-                    return self.everything if is_among else NO_RULES
-                return self._for_characters(lambda code: (code in keys) == is_among)
+            case IsAmong(value, _, True) if value in texts and value.kind == "A":
+                return self.everything
             case Comparison(left, name, right, False):
-                return self._compared(left, _COMPARE[name], right) | self._compared(
-                    right, lambda first, second: _COMPARE[name](second, first), left
-                )
+                if name == "ge" and self._scans and is_length(right, texts):
+                    return self._after_scans(left)
+                for value, is_possible in self._bounds(condition):
+                    made = value.definition
+                    if isinstance(made, ir.Invoke) and made in self._calls and value not in texts:
+                        is_negative = not any(map(is_possible, (0, 1, _LARGEST_INT)))
+                        is_negative = is_negative and is_possible(-1)
+                        return self._after(made, False) if is_negative else NO_RULES
         return NO_RULES
 
-    def _compared(self, value: Var, compare: Callable[[int, int], bool], other: Var) -> RuleIds:
-        made = value.definition
-        if value.kind != "I" or not (value in self._subjects.texts or made in self._calls):
-            return NO_RULES
-        bound = self._values.constant(other)
-        if not isinstance(bound, int):
-            return NO_RULES
-        if not isinstance(made, ir.Invoke) or value in self._subjects.texts:
-            return self._for_characters(lambda code: compare(code, bound))
-        is_negative = not any(compare(index, bound) for index in (0, 1, bound + 1) if index >= 0)
-        return self._after(made, False) if is_negative else NO_RULES
+    def _after_scans(self, counter: Var) -> RuleIds:
+        safe = NO_RULES
+        for scan in [each for each in self._scans if each.counter is counter]:
+            tests = self._guards.tests(scan.character, self._depth)
+            safe |= self.everything.intersection(
+                *[tests.along(end, scan.head) for end in scan.ends]
+            )
+        return safe
 
-    def _for_characters(self, is_possible: Callable[[int], bool]) -> RuleIds:
-        return self._families.safe_within(
-            frozenset(each for each in ASCII if is_possible(ord(each)))
-        )
+    def _bounds(self, condition: Condition) -> list[tuple[Var, Callable[[int], bool]]]:
+        """The integers that it limits, each with the values that it leaves possible."""
+        match condition:
+            case IsAmong(value, keys, is_among) if value.kind == "I":
+                return [(value, lambda code: (code in keys) == is_among)]
+            case Comparison(left, name, right, False) if left.kind == "I":
+                first, second = self._values.constant(left), self._values.constant(right)
+                if isinstance(second, int):
+                    return [(left, lambda code: _COMPARE[name](code, second))]
+                if isinstance(first, int):
+                    return [(right, lambda code: _COMPARE[name](first, code))]
+        return []
+
+    def _by_characters(self, conditions: Iterable[Condition], source: Block) -> RuleIds:
+        """A range takes two comparisons, so those that lead to the branch count too."""
+        limits = self._limits(conditions)
+        if not limits:
+            return NO_RULES
+        limits += self._limits(self._values.conditions_at(source.statements[-1]))
+        possible = [each for each in ASCII if all(limit(ord(each)) for limit in limits)]
+        return self._families.safe_within(frozenset(possible))
+
+    def _limits(self, conditions: Iterable[Condition]) -> list[Callable[[int], bool]]:
+        texts = self._subjects.texts
+        return [
+            limit for each in conditions for value, limit in self._bounds(each) if value in texts
+        ]
 
     def if_flag(self, flag: Var, truth: bool, steps: int) -> RuleIds:
         made = original(flag).definition
@@ -224,16 +302,33 @@ class _Tests:
         rules = self._families.with_variants(guard.rules) if guard.rules else self.everything
         if guard.requires == "nothing":
             return rules
-        if other is None:
+        if other is None or guard.requires == "override":
             return NO_RULES
+        if guard.requires in ("constant", "constants"):
+            return rules if allowlists.is_fixed(other) else NO_RULES
         if guard.requires == "folder":
+            if allowlists.is_root_folder(other):
+                return NO_RULES
             return rules - {guard.leaves} if allowlists.lacks_separator(other) else rules
-        if guard.requires == "pattern":
-            patterns = allowlists.patterns(other) or ["."]
-            alphabet = frozenset[str]().union(*map(matched_characters, patterns))
-            return rules & self._families.safe_within(alphabet)
+        return rules & self._by_text(guard, other)
+
+    def _by_text(self, guard: Guard, other: Var) -> RuleIds:
+        allowlists, families = self._guards.allowlists, self._families
+        if guard.requires in ("pattern", "search"):
+            alphabets = [_alphabet(guard, each) for each in allowlists.patterns(other) or []]
+            alphabet = frozenset[str]().union(*alphabets) if alphabets else ASCII
+            return families.safe_within(alphabet)
+        text = allowlists.text(other)
+        if not text:
+            return NO_RULES
         if guard.requires == "absent":
-            text = self._values.constant(other)
-            text = chr(text) if isinstance(text, int) and 0 <= text < len(ASCII) else text
-            return rules & self._families.safe_without(text) if isinstance(text, str) else NO_RULES
-        return rules if allowlists.is_fixed(other) else NO_RULES
+            return families.safe_without(text)
+        if self._guards.subjects.is_cut(self._subjects):
+            return NO_RULES
+        return families.safe_behind(text) | (HAS_PREFIX if self._depth else NO_RULES)
+
+
+def _alphabet(guard: Guard, pattern: str) -> frozenset[str]:
+    if guard.requires == "pattern":
+        return matched_characters(pattern)
+    return found_characters(pattern) if guard.outcome else ASCII - removed_characters(pattern)

@@ -60,8 +60,8 @@ class StatementFlow:
                     reached
                     for position, operand in enumerate(at.operands)
                     if at.types[position] in (STRING, CHARACTER) and self._has(state, operand)
-                    for safe in [self._filters.in_concatenation(at, position)]
-                    for reached in spread.defined(at.result, datum.made_into(STRING).without(safe))
+                    for left in [self._filters.in_concatenation(at, position, datum.risks)]
+                    for reached in spread.defined(at.result, Datum((), STRING, left))
                 ]
             case ir.GetField():
                 return self._loaded(at, datum)
