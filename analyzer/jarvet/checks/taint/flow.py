@@ -124,7 +124,9 @@ class TaintFlow:
             return self._sinks.at_call(call, datum, asked.__contains__) + [
                 state
                 for base, part in site.outputs
-                for state in spread.written(call, base, datum.under(part), 0)
+                for is_same in [part or datum.path or base is call.result]
+                for put in [datum.under(part) if is_same else datum.made_into(base.type)]
+                for state in spread.written(call, base, put, 0)
             ]
         value = site.inputs[slot]
         if value is None:

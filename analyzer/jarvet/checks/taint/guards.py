@@ -279,7 +279,8 @@ class _Tests:
             ]
             tests = [self._guards.tests(formal, self._depth + 1) for formal in given]
             safe &= NO_RULES.union(*[each.on_return(outcome) for each in tests if each.exist])
-        return safe
+        is_by_prefix = safe >= HAS_PREFIX and safe != self.everything
+        return NO_RULES if is_by_prefix and self._guards.subjects.is_cut(self._subjects) else safe
 
     def on_return(self, outcome: Outcome) -> RuleIds:
         safe = self.everything
