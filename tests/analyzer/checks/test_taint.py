@@ -1,5 +1,7 @@
+import re
 import zipfile
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 
@@ -35,6 +37,12 @@ def test_classes_without_debug_information_give_as_many_findings():
     assert merged == ["taint.Lambdas.runByHelper", "taint.Streams.forEach"]
 
 
+@pytest.mark.parametrize("rule", ["sql-injection", "path-traversal"])
+def test_guards_count_the_same_when_one_rule_alone_is_selected(rule):
+    alone = reported(scanned("guards-java17.jar", select=rule))
+    assert alone == [each for each in wanted("guards") if each[2] == rule]
+
+
 def test_a_whole_call_graph_loses_nothing_in_the_shop():
     assert reported(scanned("shop.war", callgraph="rta")) == wanted("shop")
 
@@ -47,14 +55,32 @@ def story(jar, method):
 def test_a_path_tells_of_calls_and_fields():
     assert story("taint-java17.jar", "Fields.inspect(") == [
         "a request parameter enters here",
-        "is passed to new Fields$User as name",
-        "is stored in the field name",
+        "is stored in the field name by new User",
         "is stored in the field owner",
-        "is passed to Fields.inspect as account",
+        "is passed to Fields.inspect inside account",
         "is read from the field owner",
         "is read from the field name",
         "runs as SQL",
     ]
+
+
+def test_an_accessor_or_a_builder_takes_one_step():
+    assert story("lombok-java17.jar", "Orders.builder(") == [
+        "a request parameter enters here",
+        "is stored in the field note by OrderBuilder.note",
+        "is copied by OrderBuilder.build",
+        "is read from the field note by Order.getNote",
+        "runs as SQL",
+    ]
+
+
+@pytest.mark.parametrize("jar", JARS)
+def test_paths_have_source_names_and_lines_and_no_step_twice_in_a_row(jar):
+    for finding in scanned(jar).findings:
+        assert all(first != second for first, second in pairwise(finding.steps))
+        for step in finding.steps:
+            assert step.place.line
+            assert not re.search(r"\$|<\w*init>|Kt\.|Function\d", step.message)
 
 
 @pytest.mark.parametrize("jar", ["taint-java8.jar", "taint-java17.jar"])
@@ -88,6 +114,7 @@ def test_harm_in_a_library_is_reported_at_the_last_call_in_the_target(tmp_path):
 
 def test_an_exhausted_budget_is_reported(monkeypatch):
     monkeypatch.setattr(check, "BUDGET", 1500)
+    monkeypatch.setattr(check, "STEPS_PER_SOURCE", 0)
     result = jarvet.scan(FIXTURES / "jars" / "taint-java17.jar")
     assert [each.kind for each in result.skipped] == ["query"]
     assert set() < set(reported(result)) < set(wanted("taint"))
