@@ -128,7 +128,7 @@ def _after_call(
             if len(inside) == 1:
                 return [inside[0]._replace(at=call, by=name)]
         through = _Event(call, f"passes through {name}")
-        shown = [each for each in inside if program.is_target(each.at.body.method) and each.at.line]
+        shown = (each for each in inside if program.is_target(each.at.body.method) and each.at.line)
         if all(each.text == through.text for each in shown):
             return [through]
     if exit_.slot != RESULT or not isinstance(origin, ir.Call):
