@@ -7,7 +7,9 @@ import pytest
 from fixtures.build import CALLS_ENTRY
 from fixtures.recipes import JARS, load_recipes
 from jarvet.scan.workspace import open_workspace
+from jarvet_frontend.callgraph.entries import entry_points
 from jarvet_frontend.callgraph.points_to.contexts import POLICIES
+from jarvet_frontend.classfile import access
 from tests.frontend.callgraph.graphs import assert_within, build, callees, reached
 
 TRACED = ["calls-java8.jar", "calls-java25.jar"]
@@ -47,11 +49,16 @@ def test_every_call_of_the_jvm_is_an_edge(jar, workspace, algorithm):
 @pytest.mark.parametrize("name", [recipe.jar for recipe in load_recipes()])
 def test_pta_is_within_rta_which_is_within_cha(name):
     with open_workspace([str(JARS / name)]) as workspace:
-        rta, pta = build(workspace, "rta"), build(workspace, "insensitive")
-        assert_within(rta, build(workspace, "cha"))
+        program = workspace.program
+        methods = [method for each in program.target_classes() for method in each.methods.values()]
+        # Some fixtures are only scanned, and have no entry point.
+        written = [each.full_name for each in methods if not each.has(access.SYNTHETIC)]
+        entries = [] if entry_points(program, workspace.models) else written
+        rta, pta = build(workspace, "rta", *entries), build(workspace, "insensitive", *entries)
+        assert_within(rta, build(workspace, "cha", *entries))
         assert_within(pta, rta)
         for context in ("2-call", "2-object"):
-            assert_within(build(workspace, context), pta)
+            assert_within(build(workspace, context, *entries), pta)
         assert workspace.skipped() == []
 
 

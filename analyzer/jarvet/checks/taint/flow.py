@@ -121,7 +121,8 @@ class TaintFlow:
         if slot == RESULT:
             # A sink that is given an object uses the text that it asks that object for.
             asked = site.inputs[:1] if site.called_back and datum.is_content else ()
-            return self._sinks.at_call(call, datum, asked.__contains__) + [
+            bases = [each.base for each in asked if each is not None]
+            return self._sinks.at_call(call, datum, lambda value: value.base in bases) + [
                 state
                 for base, part in site.outputs
                 for is_same in [part or datum.path or base is call.result]
