@@ -76,7 +76,10 @@ class FieldSource(Entry, frozen=True, kw_only=True):
 
 
 class Sink(Conditional, frozen=True, kw_only=True):
-    """It counts only if its operand `subject` has the mark `on`, and not the mark `unless`."""
+    """It counts only if its operand `subject` has the mark `on`, and not the mark `unless`.
+
+    A `probe` only looks. It is a note if the same data also reaches a sink that does more.
+    """
 
     rule: Text
     value: Names
@@ -84,6 +87,7 @@ class Sink(Conditional, frozen=True, kw_only=True):
     on: str = ""
     unless: str = ""
     subject: Text = "this"
+    probe: bool = False
 
 
 class Mark(Conditional, frozen=True, kw_only=True):

@@ -8,11 +8,16 @@ from jarvet.findings import Finding, Skipped
 
 
 class Candidate(NamedTuple):
-    """Of those with one `defect`, the one of the lowest `rank` is reported."""
+    """Of those with one `defect`, the one of the lowest `rank` is reported.
+
+    One that `is_minor` becomes a note if another with its `cause` is reported.
+    """
 
     defect: Hashable
     rank: tuple[int, ...]
     finding: Finding
+    cause: Hashable
+    is_minor: bool
 
 
 class Outcome(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from jarvet.checks.taint.check import TaintCheck
 from jarvet.checks.work import Candidate
@@ -62,7 +62,16 @@ def run_checks(
 
 
 def _best(candidates: list[Candidate]) -> list[Finding]:
-    best: dict[Hashable, Finding] = {}
+    best: dict[Hashable, Candidate] = {}
     for candidate in sorted(candidates, key=lambda each: (each.rank, each.finding.steps)):
-        best.setdefault(candidate.defect, candidate.finding)
-    return sorted(best.values(), key=lambda each: (each.place, each.rule, each.steps))
+        best.setdefault(candidate.defect, candidate)
+    told = {
+        each.cause for each in best.values() if not each.is_minor and each.finding.level != "note"
+    }
+    findings = [
+        replace(each.finding, level="note")
+        if each.is_minor and each.cause in told
+        else each.finding
+        for each in best.values()
+    ]
+    return sorted(findings, key=lambda each: (each.place, each.rule, each.steps))

@@ -118,3 +118,20 @@ def test_an_exhausted_budget_is_reported(monkeypatch):
     result = jarvet.scan(FIXTURES / "jars" / "taint-java17.jar")
     assert [each.kind for each in result.skipped] == ["query"]
     assert set() < set(reported(result)) < set(wanted("taint"))
+
+
+@pytest.mark.parametrize(
+    ("method", "levels"),
+    [
+        ("probeBeforeDeleting", ["note", "error"]),
+        ("probeAlone", ["error"]),
+        ("oneOfManyCallees", ["note"]),
+    ],
+)
+def test_weaker_leads_are_notes_and_left_out_by_default(method, levels):
+    def levels_in(result):
+        return [each.level for each in result.findings if f".{method}(" in each.place.method]
+
+    assert levels_in(scanned("guards-java17.jar")) == levels
+    by_default = jarvet.scan(FIXTURES / "jars" / "guards-java17.jar", select="path-traversal")
+    assert levels_in(by_default) == [level for level in levels if level != "note"]

@@ -32,6 +32,25 @@ class Allowlists:
             return chr(constant)
         return constant if isinstance(constant, str) else None
 
+    def removed_from(self, cleaned: Var, texts: frozenset[Var]) -> list[str]:
+        """The path segments that a function of one of the `texts` looks for, to make `cleaned`.
+
+        A text that equals its own cleaned form has none of them, however flawed the cleaning is.
+        """
+        made = self._root(cleaned).definition
+        if not isinstance(made, ir.Invoke) or texts.isdisjoint(made.operands):
+            return []
+        calls: list[ir.Call] = [made]
+        for _ in range(_MAX_HELPER_DEPTH):
+            bodies = [
+                site.callee for call in calls for site in self._engine.graph.direct_bindings(call)
+            ]
+            inner = [each for body in bodies[:_MAX_STEPS] for each in body.statements]
+            calls += [each for each in inner if isinstance(each, ir.Call) and each not in calls]
+        sought = [self.text(call.arguments[0]) for call in calls if call.arguments]
+        segments = [text.strip("".join(_SEPARATORS)) for text in sought if text]
+        return [segment for segment in segments if len(segment) > 1]
+
     def is_fixed(self, value: Var, steps: int = _MAX_STEPS) -> bool:
         """A constant, a collection of such, or a final field that only initialisers fill."""
         root = self._root(value)

@@ -3,7 +3,7 @@
 The batches do not depend on how many workers run them, so neither do the findings.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Final, NamedTuple
@@ -104,8 +104,22 @@ class TaintCheck:
         if not is_confirmed:
             skipped.append(Skipped("query", f"to confirm the findings for {subject}", _UNCONFIRMED))
         return Outcome(
-            [self._candidate(engine, path) for path in paths.values()], skipped, engine.coarsened()
+            [self._candidate(engine, path) for path in self._worst(paths.values())],
+            skipped,
+            engine.coarsened(),
         )
+
+    def _worst(self, paths: Iterable[list[State]]) -> Iterable[list[State]]:
+        """Of those from one source to one sink, the path of the gravest variant of a rule."""
+        families = self._catalog.families
+        worst: dict[object, tuple[str, list[State]]] = {}
+        for path in paths:
+            harm = path[-1]
+            assert isinstance(harm, Harms)
+            key = (path[0], harm.at, families.head[harm.rule])
+            if key not in worst or families.rank(harm.rule) < families.rank(worst[key][0]):
+                worst[key] = (harm.rule, path)
+        return [path for _, path in worst.values()]
 
     def _is_reported(self, state: State) -> bool:
         if not isinstance(state, Harms) or state.rule not in self._selected:
@@ -114,7 +128,7 @@ class TaintCheck:
         return is_settled and (state.proviso is None or self._marks.allow(state.proviso))
 
     def _candidate(self, engine: Engine, path: list[State]) -> Candidate:
-        harm, program, families = path[-1], self._engine.program, self._catalog.families
+        harm, program = path[-1], self._engine.program
         assert isinstance(harm, Harms)
         rule, place = self._selected[harm.rule], place_of(program, harm.at)
         subject = method_name(harm.at.method) if isinstance(harm.at, Call) else "return"
@@ -125,9 +139,11 @@ class TaintCheck:
         is_apart = not place.line and harm.at.origin is not ir.Origin.FINALLY
         spot = f"{harm.at.body.method.full_name} {harm.at.index}" if is_apart else ""
         return Candidate(
-            (families.head[rule.id], place, spot or ("" if place.line else subject)),
-            (level != rule.level, *families.rank(rule.id)[:2], len(steps)),
+            (rule.id, place, spot or ("" if place.line else subject)),
+            (level != rule.level, len(steps)),
             Finding(rule.id, level, place, rule.message, steps, print_),
+            (rule.id, steps[0] if steps[0].place.line else (steps[0], spot)),
+            self._sinks.is_probe(harm),
         )
 
 

@@ -306,7 +306,11 @@ class _Tests:
         if other is None or guard.requires == "override":
             return NO_RULES
         if guard.requires in ("constant", "constants"):
-            return rules if allowlists.is_fixed(other) else NO_RULES
+            removed = (
+                allowlists.removed_from(other, subjects) if guard.requires == "constant" else []
+            )
+            unchanged = NO_RULES.union(*map(self._families.safe_without, removed))
+            return rules if allowlists.is_fixed(other) else rules & unchanged
         if guard.requires == "folder":
             if allowlists.is_root_folder(other):
                 return NO_RULES

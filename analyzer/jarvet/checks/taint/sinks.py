@@ -47,13 +47,24 @@ class Sinks:
     def _harms(
         self, at: Stmt, datum: Datum, rule: str, effect: str, proviso: Proviso | None = None
     ) -> list[State]:
-        # A variant that has sinks of its own counts at those alone, and at them only it does.
+        # A variant that has sinks of its own counts at those alone.
+        if (
+            rule not in datum.risks.open
+            and rule not in datum.risks.masked
+            and self._is_apart(rule, datum)
+        ):
+            return []
         head = self._catalog.families.head[rule]
         others = self._apart if rule == head else {head}
         worst = self._catalog.families.worst(head, datum.risks.open - others)
-        if rule == head and worst != head and not self._apart.isdisjoint(datum.risks.open):
-            return []
         return [] if worst is None else [Harms(at, at, worst, effect, proviso)]
+
+    def _is_apart(self, rule: str, datum: Datum) -> bool:
+        return not self._apart.isdisjoint((rule, *datum.risks.open, *datum.risks.masked))
+
+    def is_probe(self, harm: Harms) -> bool:
+        sinks = self._catalog.sinks.find(harm.sink.method) if isinstance(harm.sink, Call) else []
+        return any(sink.probe and sink.effect == harm.effect for sink in sinks)
 
     def is_settled(self, harm: Harms) -> bool:
         """Otherwise a caller has a say: it is the target's last call, or passes the subject."""
