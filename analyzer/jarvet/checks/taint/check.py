@@ -142,7 +142,7 @@ class TaintCheck:
             (rule.id, place, spot or ("" if place.line else subject)),
             (level != rule.level, len(steps)),
             Finding(rule.id, level, place, rule.message, steps, print_),
-            (rule.id, steps[0] if steps[0].place.line else (steps[0], spot)),
+            (rule.id, steps[0], place.method),
             self._sinks.is_probe(harm),
         )
 
