@@ -79,6 +79,7 @@ class Sink(Conditional, frozen=True, kw_only=True):
     """It counts only if its operand `subject` has the mark `on`, and not the mark `unless`.
 
     A `probe` only looks. It is a note if the same data also reaches a sink that does more.
+    Data that cannot contain `needs_text` is safe at this sink.
     """
 
     rule: Text
@@ -88,6 +89,7 @@ class Sink(Conditional, frozen=True, kw_only=True):
     unless: str = ""
     subject: Text = "this"
     probe: bool = False
+    needs_text: str = ""
 
 
 class Mark(Conditional, frozen=True, kw_only=True):

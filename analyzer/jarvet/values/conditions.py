@@ -64,7 +64,7 @@ Facts: TypeAlias = tuple[Condition, ...]
 _Question: TypeAlias = tuple[Block, Block] | tuple[Var, bool]
 _Rule: TypeAlias = Generator[_Question, Facts, Facts]
 
-_OPPOSITES: Final = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
+OPPOSITES: Final = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
 _NULL_TESTS: Final = {
     MethodRef("java/util/Objects", name, f"({OBJECT})Z"): name == "isNull"
     for name in ("isNull", "nonNull")
@@ -174,7 +174,7 @@ def _edge(source: Block, target: Block) -> _Rule:
         return (IsAmong(original(last.operands[0]), tuple(keys), position > 0),)
     if not isinstance(last, ir.If):
         return ()
-    operator = _OPPOSITES[last.operator] if position else last.operator
+    operator = OPPOSITES[last.operator] if position else last.operator
     left, right = original(last.operands[0]), original(last.operands[1])
     or_nan = left.kind in ("F", "D") and last.on_nan != bool(position)
     comparison = Comparison(left, operator, right, or_nan)

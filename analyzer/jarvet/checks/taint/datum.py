@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from jarvet.aliases.local import MAX_PATH
 from jarvet.aliases.slots import may_be_same
 from jarvet.checks.taint.risks import Risks, RuleIds
+from jarvet.values.conditions import Facts
 from jarvet_frontend.classfile.descriptors import OBJECT
 from jarvet_frontend.program.library import Path
 
@@ -24,6 +25,8 @@ class Datum(NamedTuple):
     type: str
     risks: Risks
     changed: int = UNCHANGED
+    # What held on the way into a phi, if some use of that phi's result rules it out.
+    given: Facts = ()
 
     @property
     def is_in_field(self) -> bool:

@@ -32,6 +32,7 @@ from jarvet.checks.taint.states import (
 )
 from jarvet.engine import Engine
 from jarvet.solvers.ifds import Successors
+from jarvet.values.contradictions import contradict
 from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir import statements as ir
@@ -86,6 +87,8 @@ class TaintFlow:
 
     def _from_use(self, state: Holds) -> Successors[State, Binding]:
         at, base, datum = state
+        if datum.given and contradict(datum.given, self._values.conditions_at(at)):
+            return Successors(self._spread.kept(at, base, datum, Edges.ALL))
         if (
             not datum.path
             and not isinstance(at, ir.Parameter)
@@ -122,13 +125,12 @@ class TaintFlow:
             # A sink that is given an object uses the text that it asks that object for.
             asked = site.inputs[:1] if site.called_back and datum.is_content else ()
             bases = [each.base for each in asked if each is not None]
-            return self._sinks.at_call(call, datum, lambda value: value.base in bases) + [
-                state
-                for base, part in site.outputs
-                for is_same in [part or datum.path or base is call.result]
-                for put in [datum.under(part) if is_same else datum.made_into(base.type)]
-                for state in spread.written(call, base, put, 0)
-            ]
+            states = self._sinks.at_call(call, datum, lambda value: value.base in bases)
+            for base, part in site.outputs:
+                is_same = part or datum.path or base is call.result
+                put = datum.under(part) if is_same else datum.made_into(base.type)
+                states += spread.written(call, base, put, 0)
+            return states
         value = site.inputs[slot]
         if value is None:
             return []

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import Final, NamedTuple
 
 from jarvet.checks.taint.alphabets import WORD
-from jarvet_rules.schema import RuleFile
+from jarvet_rules.schema import RuleFile, Sink
 
 RuleIds = frozenset[str]
 NO_RULES: RuleIds = frozenset()
@@ -38,6 +38,11 @@ class Risks(NamedTuple):
         return Risks(self.open | self.masked, NO_RULES, self.is_argument)
 
 
+def member_for(sink: Sink) -> str:
+    """The risk that must be open at it, beside its rule, if it has `needs_text`."""
+    return f"{sink.rule} with {sink.needs_text}"
+
+
 class Families:
     """Each rule with its variants. A family is followed if any of its rules is selected.
 
@@ -58,6 +63,12 @@ class Families:
                 self._places |= places
                 members = frozenset(places)
             self._needs.append((entry.text, members))
+        self._at_sinks = {member_for(sink): sink.rule for sink in rules.sink if sink.needs_text}
+        self._needs += [
+            (sink.needs_text, frozenset([member_for(sink)]))
+            for sink in rules.sink
+            if sink.needs_text
+        ]
         self.followed = self.with_variants(
             self.head[rule] for rule in selected if rule in self.head
         )
@@ -73,7 +84,8 @@ class Families:
         return frozenset(rule for rule, head in self.head.items() if {rule, head} & named)
 
     def _with_places(self, rules: RuleIds) -> RuleIds:
-        return rules | {name for name, (rule, _) in self._places.items() if rule in rules}
+        places = {name for name, (rule, _) in self._places.items() if rule in rules}
+        return rules | places | {name for name, rule in self._at_sinks.items() if rule in rules}
 
     def with_variants(self, rules: Iterable[str]) -> RuleIds:
         return self._with_places(self._variants(rules))

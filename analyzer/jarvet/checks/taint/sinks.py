@@ -6,6 +6,7 @@ from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import Datum
 from jarvet.checks.taint.handlers import Handlers
 from jarvet.checks.taint.mappers import Mappers
+from jarvet.checks.taint.risks import member_for
 from jarvet.checks.taint.states import Harms, Proviso, State
 from jarvet.engine import Engine
 from jarvet.values.matching import holds, operand
@@ -31,6 +32,7 @@ class Sinks:
         harms = []
         for sink in self._catalog.sinks.find(call.method):
             is_hit = any(map(is_in, values_at(sink.value, call)))
+            is_hit = is_hit and (not sink.needs_text or member_for(sink) in datum.risks.open)
             if is_hit and holds(sink.when, call, self._engine.values):
                 subject = operand(sink.subject, call) if sink.on or sink.unless else None
                 proviso = None if subject is None else Proviso(call, subject, sink.on, sink.unless)

@@ -11,6 +11,7 @@ from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.spread import Spread
 from jarvet.checks.taint.states import RESULT, Holds, Leaves, State
 from jarvet.engine import Engine
+from jarvet.values.contradictions import contradict
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.classfile.descriptors import OBJECT_CLASS, STRING, class_of_type
 from jarvet_frontend.ir import statements as ir
@@ -34,17 +35,35 @@ class StatementFlow:
         at, base, datum = state
         if isinstance(at, ir.Phi):
             # The walk that led here has gone on by itself.
-            incoming = zip(at.operands, at.block.predecessors, strict=True)
-            can_take = self._engine.values.can_take
-            live = [value for value, source in incoming if can_take(source, at.block)]
-            is_taken = any(self._has(state, value) for value in live)
-            return self._spread.defined(at.result, datum) if is_taken else []
+            return self._merged(state, at)
         made = self._made(state)
         if isinstance(at, (ir.PutField, ir.ArrayStore)) and self._has(state, at.operands[0]):
             slot = self._slots.accessed(at)
             if datum.path[:1] == (slot,) and (slot.owner or unkeyed(slot) != slot):
                 return made
         return made + self._spread.kept(at, base, datum, Edges.ALL)
+
+    def _merged(self, state: Holds, phi: ir.Phi) -> list[State]:
+        assert phi.result is not None
+        values = self._engine.values
+        incoming = zip(phi.operands, phi.block.predecessors, strict=True)
+        sources = [
+            source
+            for value, source in incoming
+            if self._has(state, value) and values.can_take(source, phi.block)
+        ]
+        states = self._spread.defined(phi.result, state.datum) if sources else []
+        # Around a loop, the tested variables may have new values.
+        if not states or len(sources) > 1 or sources[0].number >= phi.block.number:
+            return states
+        given = values.conditions_at(sources[0].statements[-1]) + values.conditions_on(
+            sources[0], phi.block
+        )
+        uses = self._engine.scopes[phi.body].uses(phi.result)
+        if not any(contradict(given, values.conditions_at(use)) for use in uses):
+            return states
+        datum = state.datum.under(())._replace(given=given)
+        return self._spread.kept(phi, phi.result, datum, Edges.NORMAL)
 
     def _has(self, state: Holds, operand: Var) -> bool:
         is_base = self._engine.scopes[state.at.body].root(operand) is state.base
