@@ -24,7 +24,7 @@ def problems(body: Body) -> list[str]:
 
 
 def _graph_problems(body: Body) -> list[str]:
-    if not body.blocks or reverse_postorder(body.blocks[0]) != body.blocks:
+    if not body.blocks or reverse_postorder(body.blocks[0], Block.exits) != body.blocks:
         return ["the blocks are not the reachable ones, in reverse postorder"]
     found = []
     sources: dict[Block, list[int]] = {block: [] for block in body.blocks}

@@ -1,14 +1,19 @@
 """Orders and dominators of a body's blocks."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from jarvet_frontend.ir.body import Block, Body
 
+Node = TypeVar("Node")
 
-def reverse_postorder(entry: Block) -> list[Block]:
+
+def reverse_postorder(entry: Node, exits: Callable[[Node], list[Node]]) -> list[Node]:
     """The blocks that `entry` reaches. Where there is a choice, earlier exits come later."""
-    order: list[Block] = []
+    order: list[Node] = []
     seen = {entry}
     path = [entry]
-    waiting = [entry.exits()[::-1]]
+    waiting = [exits(entry)[::-1]]
     while path:
         if not waiting[-1]:
             waiting.pop()
@@ -18,7 +23,7 @@ def reverse_postorder(entry: Block) -> list[Block]:
         if block not in seen:
             seen.add(block)
             path.append(block)
-            waiting.append(block.exits()[::-1])
+            waiting.append(exits(block)[::-1])
     order.reverse()
     return order
 

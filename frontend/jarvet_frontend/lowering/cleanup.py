@@ -8,7 +8,7 @@ from jarvet_frontend.lowering.flow import invalid_bytecode
 
 def tidy(body: Body) -> None:
     entry = body.blocks[0]
-    blocks = reverse_postorder(entry)
+    blocks = reverse_postorder(entry, Block.exits)
     phis: list[Stmt] = []
     for block in blocks:
         for statement in block.statements:
@@ -20,7 +20,7 @@ def tidy(body: Body) -> None:
     _remove_unused_constants(blocks)
     if len(blocks) > 1:
         _join_straight_blocks(blocks)
-        blocks = reverse_postorder(entry)
+        blocks = reverse_postorder(entry, Block.exits)
     body.blocks = blocks
     _number(body)
 
@@ -34,7 +34,7 @@ def replace_statements(body: Body, replacements: dict[Stmt, Stmt | None]) -> Non
             for landing in block.exits()[len(block.successors) :]:
                 _remove_predecessor(landing, block)
             block.handlers = []
-    reachable = set(reverse_postorder(body.blocks[0]))
+    reachable = set(reverse_postorder(body.blocks[0], Block.exits))
     for block in body.blocks:
         if block not in reachable:
             for target in block.exits():

@@ -6,6 +6,7 @@ from jarvet_frontend.classfile.errors import ClassFormatError
 from jarvet_frontend.classfile.instructions import Instruction
 from jarvet_frontend.classfile.model import Code
 from jarvet_frontend.classfile.opcodes import Action
+from jarvet_frontend.ir.order import reverse_postorder
 
 # Far above what compilers produce, and low enough to refuse a crafted method in seconds.
 MAX_WORK: Final = 20_000_000
@@ -67,23 +68,9 @@ def split(code: Code) -> list[Run]:
     return ordered
 
 
-def reverse_postorder(entry: Run) -> list[Run]:
+def number_runs(entry: Run) -> list[Run]:
     """Number the runs that can be reached, and mark the heads of loops."""
-    order: list[Run] = []
-    seen = {entry}
-    path = [entry]
-    waiting = [entry.exits()[::-1]]
-    while path:
-        if not waiting[-1]:
-            waiting.pop()
-            order.append(path.pop())
-            continue
-        run = waiting[-1].pop()
-        if run not in seen:
-            seen.add(run)
-            path.append(run)
-            waiting.append(run.exits()[::-1])
-    order.reverse()
+    order = reverse_postorder(entry, Run.exits)
     for number, run in enumerate(order):
         run.number = number
     for run in order:

@@ -31,7 +31,7 @@ def lower(method: Method, code: Code, classes: Classes) -> Body:
     entry = runs[0]
     if any(run.ends_with is Action.JSR or run.ends_with is Action.RET for run in runs):
         entry = inline_subroutines(entry)
-    body = build_ssa(method, code, flow.reverse_postorder(entry), classes, generated)
+    body = build_ssa(method, code, flow.number_runs(entry), classes, generated)
     tidy(body)
     fold_builders(body)
     infer_types(body)

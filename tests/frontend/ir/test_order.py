@@ -16,7 +16,7 @@ def random_body(chance: random.Random) -> Body:
         block.successors = chance.sample(blocks[1:], chance.choice([1, 1, 2, 2, 3]))
         if chance.random() < 0.2:
             block.handlers = [Handler("", chance.choice(blocks[1:]))]
-    body.blocks = reverse_postorder(blocks[0])
+    body.blocks = reverse_postorder(blocks[0], Block.exits)
     for number, block in enumerate(body.blocks):
         block.number = number
         for target in block.exits():

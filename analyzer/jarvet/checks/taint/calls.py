@@ -27,7 +27,9 @@ _MAX_LIBRARY_CALLEES: Final = 3
 
 
 class CallFlow:
-    def __init__(self, engine: Engine, catalog: Catalog, spread: Spread, sinks: Sinks) -> None:
+    def __init__(
+        self, engine: Engine, catalog: Catalog, spread: Spread, sinks: Sinks, filters: Filters
+    ) -> None:
         self._graph = engine.graph
         self._scopes = engine.scopes
         self._slots = engine.slots
@@ -35,7 +37,7 @@ class CallFlow:
         self._catalog = catalog
         self._spread = spread
         self._sinks = sinks
-        self._filters = Filters(engine, catalog)
+        self._filters = filters
 
     def successors(self, state: Holds, call: Call) -> Successors[State, Binding]:
         effects = self._graph.library.effects(call)
@@ -101,8 +103,8 @@ class CallFlow:
 
     def _moved(self, call: Call, move: Move, datum: Datum) -> list[State]:
         base, path = self._slots.narrowed(call, move.target)
-        if not move.same or base.type == STRING:
-            datum = datum if move.same else datum.made_into(OBJECT if path else base.type)
+        if not move.same:
+            datum = datum.made_into(OBJECT if path else base.type)
         moved = datum.under(path)
         if path and base is call.result and self._scopes[call.body].is_immutable(base):
             # A generic method, such as `collect`, has made text of the elements.

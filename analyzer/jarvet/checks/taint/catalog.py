@@ -7,6 +7,8 @@ from jarvet.checks.taint.datum import CHARACTER, Datum
 from jarvet.checks.taint.risks import Families
 from jarvet.engine import Engine
 from jarvet_frontend.classfile.descriptors import NULL, class_of_type, is_reference
+from jarvet_frontend.ir.body import Stmt
+from jarvet_frontend.ir.statements import Call
 from jarvet_rules.matching import MethodTable
 from jarvet_rules.patterns import class_names
 
@@ -29,6 +31,11 @@ class Catalog:
         self._hierarchy = hierarchy
         self._harmless = {name for each in rules.harmless for name in class_names(each.type)}
         self._can_hold: dict[tuple[object, ...], bool] = {}
+
+    def is_marked(self, statement: Stmt | None, mark: str) -> bool:
+        """Whether it is a call that gives the mark."""
+        marks = self.marks.find(statement.method) if isinstance(statement, Call) else []
+        return any(each.name == mark for each in marks)
 
     def can_hold(self, type_: str, datum: Datum) -> bool:
         """Whether the data can lie in a value of the type."""

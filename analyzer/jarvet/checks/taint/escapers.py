@@ -62,7 +62,7 @@ class Escapers:
         search, constant = original(start.operands[0]).definition, self._engine.values.constant
         if not isinstance(search, ir.Invoke) or constant(start.operands[1]) != 1:
             return NO_RULES
-        is_last = any(each.name == "last-index" for each in self._catalog.marks.find(search.method))
+        is_last = self._catalog.is_marked(search, "last-index")
         if not is_last or self._engine.scopes[call.body].root(search.operands[0]) is not root:
             return NO_RULES
         sought = constant(search.operands[1])

@@ -12,6 +12,7 @@ from jarvet.checks.taint.calls import CallFlow
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import UNCHANGED
 from jarvet.checks.taint.escapers import Escapers
+from jarvet.checks.taint.filters import Filters
 from jarvet.checks.taint.guards import Guards
 from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.sources import Sources
@@ -60,8 +61,9 @@ class TaintFlow:
         self._guards = Guards(engine, catalog)
         self._escapers = Escapers(engine, catalog, self._guards)
         self._spread = Spread(engine, catalog, deepest)
-        self._calls = CallFlow(engine, catalog, self._spread, sinks)
-        self._statements = StatementFlow(engine, catalog, self._spread, sinks)
+        filters = Filters(engine, catalog)
+        self._calls = CallFlow(engine, catalog, self._spread, sinks, filters)
+        self._statements = StatementFlow(engine, catalog, self._spread, sinks, filters)
 
     def successors(self, state: State) -> Successors[State, Binding]:
         match state:

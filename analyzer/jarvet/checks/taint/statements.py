@@ -23,13 +23,15 @@ _PLAIN_BASES: Final = (OBJECT_CLASS, "java/lang/Record")
 
 
 class StatementFlow:
-    def __init__(self, engine: Engine, catalog: Catalog, spread: Spread, sinks: Sinks) -> None:
+    def __init__(
+        self, engine: Engine, catalog: Catalog, spread: Spread, sinks: Sinks, filters: Filters
+    ) -> None:
         self._engine = engine
         self._slots = engine.slots
         self._catalog = catalog
         self._spread = spread
         self._sinks = sinks
-        self._filters = Filters(engine, catalog)
+        self._filters = filters
 
     def successors(self, state: Holds) -> list[State]:
         at, base, datum = state

@@ -55,16 +55,14 @@ class SubjectFinder:
     def is_cut(self, subjects: Subjects) -> bool:
         """Whether the method may take away the start of the text, which a test has looked at."""
         return any(
-            self._is_marked(use, _CUTS_START) for each in subjects.texts for use in each.uses
+            self._catalog.is_marked(use, _CUTS_START)
+            for each in subjects.texts
+            for use in each.uses
         )
 
     def _respells(self, use: Stmt) -> bool:
         is_widened = isinstance(use, ir.Convert) and use.operands[0].kind == "I"
-        return is_widened or self._is_marked(use, _SAME_TEXT)
-
-    def _is_marked(self, statement: Stmt | None, mark: str) -> bool:
-        marks = self._catalog.marks.find(statement.method) if isinstance(statement, ir.Call) else []
-        return any(each.name == mark for each in marks)
+        return is_widened or self._catalog.is_marked(use, _SAME_TEXT)
 
     def _only_input(self, value: Var) -> Var | None:
         """The one variable text that a library call or a concatenation made it from."""
@@ -145,17 +143,17 @@ class SubjectFinder:
         scope = self._engine.scopes[root.definition.body]
         earlier, is_normal = root, False
         for _ in range(_MAX_STEPS):
-            is_normal = is_normal or self._is_marked(earlier.definition, _NORMALISED)
+            is_normal = is_normal or self._catalog.is_marked(earlier.definition, _NORMALISED)
             if earlier.definition is not None and self._converts(earlier.definition):
                 earlier = scope.root(earlier.definition.operands[0])
         # Each form with whether it is normalised.
-        forms = {root: is_normal, earlier: self._is_marked(earlier.definition, _NORMALISED)}
+        forms = {root: is_normal, earlier: self._catalog.is_marked(earlier.definition, _NORMALISED)}
         forms |= {each: False for each in self._paths_named_by(root) if each not in forms}
         waiting = list(forms)
         for form in waiting:
             for use in scope.uses(form):
                 if use.result is not None and use.result not in forms and self._converts(use):
-                    forms[use.result] = forms[form] or self._is_marked(use, _NORMALISED)
+                    forms[use.result] = forms[form] or self._catalog.is_marked(use, _NORMALISED)
                     waiting.append(use.result)
         return [name for form in forms if forms[form] for name in scope.names(form)]
 
