@@ -28,7 +28,7 @@ class Rule(Entry, frozen=True, kw_only=True):
     """
 
     id: Annotated[str, Meta(pattern="^[a-z][a-z0-9]*(-[a-z0-9]+)*$")]
-    family: Literal["taint"] = "taint"
+    family: Literal["taint", "null"] = "taint"
     level: Level
     cwe: Annotated[int, Meta(gt=0)]
     severity: Annotated[float, Meta(gt=0, le=10)] | None = None
@@ -310,6 +310,72 @@ class Harmless(Entry, frozen=True, kw_only=True):
     type: Names
 
 
+class Nullable(Conditional, frozen=True, kw_only=True):
+    """It returns null in the `case` stated, `unless` an operand is a constant that matches.
+
+    It does not once one of the methods `after` has returned true for the same receiver.
+    """
+
+    case: Text
+    level: Literal["note", "warning"] = "warning"
+    unless: dict[Text, str] = {}
+    after: list[Text] = []
+
+
+class NotNull(MethodEntry, frozen=True, kw_only=True):
+    """It never returns null."""
+
+
+class Dereference(MethodEntry, frozen=True, kw_only=True):
+    """It throws if `value` is null, though checking that is not its purpose."""
+
+    value: Names = "arg0"
+
+
+class Assertion(MethodEntry, frozen=True, kw_only=True):
+    """It returns only if `value` is as `holds` says. With "never", it does not return."""
+
+    value: Text = "arg0"
+    holds: Literal["not-null", "null", "true", "false", "never"] = "not-null"
+
+
+class NullTest(MethodEntry, frozen=True, kw_only=True):
+    """What it `returns` if `value` is null. If it is `exact`, it returns that in no other case."""
+
+    value: Text = "arg0"
+    returns: bool | int | Literal["null"]
+    exact: bool = False
+
+
+class Query(MethodEntry, frozen=True, kw_only=True):
+    """It changes nothing, and gives the same answer when it is asked again."""
+
+
+class Container(MethodEntry, frozen=True, kw_only=True):
+    """What it `does` with a container's size, or with the `value` under a `key`."""
+
+    does: Literal[
+        "make", "size", "is-empty", "add", "peek", "take", "iterate", "has-next", "next", "view",
+        "keys", "contains", "look-up", "put", "ensure", "remove",
+    ]  # fmt: skip
+    key: Text = "arg0"
+    value: Text = "arg1"
+
+
+class Nullness(Entry, frozen=True, kw_only=True):
+    """What an annotation `means`. With "depends", the arguments decide whether a result is null."""
+
+    annotation: Names
+    means: Literal["nullable", "not-null", "depends"]
+
+
+class NullDefault(Entry, frozen=True, kw_only=True):
+    """Within what has the annotation, all that it `covers` is not null, and the rest is unknown."""
+
+    annotation: Names
+    covers: list[Literal["parameters", "returns", "fields"]]
+
+
 class LibraryType(Entry, frozen=True, kw_only=True):
     name: Text
     supertypes: list[Text] = []
@@ -348,4 +414,13 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     descriptive: list[Descriptive] = []
     managed: list[Managed] = []
     harmless: list[Harmless] = []
+    nullable: list[Nullable] = []
+    not_null: list[NotNull] = []
+    dereference: list[Dereference] = []
+    assertion: list[Assertion] = []
+    null_test: list[NullTest] = []
+    query: list[Query] = []
+    container: list[Container] = []
+    nullness: list[Nullness] = []
+    null_default: list[NullDefault] = []
     type: list[LibraryType] = []

@@ -71,7 +71,7 @@ def check_patterns(entry: schema.Entry) -> None:
                     _check_value(text)
         elif key in _EXPRESSION_KEYS:
             _check_expression(given)
-        elif key == "when":
+        elif key == "when" or (key == "unless" and isinstance(entry, schema.Nullable)):
             for operand, expression in given.items():
                 _check_operand(operand)
                 _check_expression(expression)
@@ -100,8 +100,19 @@ def _check_combination(entry: schema.Entry) -> None:
             raise PatternError("give type, annotation or resolver")
         case schema.Output(annotation=None, through=None):
             raise PatternError("give annotation or through")
-        case schema.Fluent():
+        case schema.Fluent() | schema.Assertion() | schema.NullTest():
             _check_operand(entry.value)
+        case schema.Container():
+            _check_operand(entry.key)
+            _check_operand(entry.value)
+        case schema.Dereference():
+            for text in listed(entry.value):
+                if not _PARAMETERS.fullmatch(text):
+                    raise PatternError(f"{text!r} is not an argument, such as arg0 or args")
+        case schema.Nullable():
+            for text in entry.after:
+                if not text.isidentifier():
+                    raise PatternError(f"{text!r} is not a method's name, such as isPresent")
         case schema.NamedStatement():
             _check_operand(entry.name)
             _check_operand(entry.value)
