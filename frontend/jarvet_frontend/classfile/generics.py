@@ -11,6 +11,7 @@ from jarvet_frontend.classfile.model import Field, Method
 
 _TOKEN: Final = re.compile(r"[L.][^;<>.]+|T[^;<>.]+;|.", re.DOTALL)
 _MAX_DEPTH: Final = 32
+_PARAMETER_NAME: Final = re.compile(r"([^;<>.:]+):")
 
 
 class GenericType:
@@ -43,6 +44,62 @@ def parameter_types(method: Method) -> list[GenericType]:
 def return_type(method: Method) -> GenericType:
     text = method.generic_signature.partition(")")[2].partition("^")[0]
     return _types(text, [method.signature.returns])[0]
+
+
+def variables_in(text: str) -> list[str]:
+    """For each type in part of a signature, its name if it is a type variable, or else "".
+
+    Raises ValueError if the text is garbled.
+    """
+    found: list[str] = []
+    at = 0
+    while at < len(text):
+        end = _end_of_type(text, at)
+        found.append(_variable(text[at:end]))
+        at = end
+    return found
+
+
+def type_parameters(signature: str) -> dict[str, list[str]]:
+    """Those that a class or method declares, in order, with their bounds as in `variables_in`.
+
+    Raises ValueError if the signature is garbled.
+    """
+    found: dict[str, list[str]] = {}
+    at = 1
+    while signature.startswith("<") and not signature.startswith(">", at):
+        name = _PARAMETER_NAME.match(signature, at)
+        if name is None:
+            raise ValueError("a type parameter has no name")
+        bounds: list[str] = []
+        found[name[1]] = bounds
+        # The class bound is left empty where there are only interfaces.
+        at = name.end() if signature.startswith(":", name.end()) else name.end() - 1
+        while signature.startswith(":", at):
+            end = _end_of_type(signature, at + 1)
+            bounds.append(_variable(signature[at + 1 : end]))
+            at = end
+    return found
+
+
+def _variable(type_: str) -> str:
+    return type_[1:-1] if type_.startswith("T") else ""
+
+
+def _end_of_type(text: str, at: int) -> int:
+    while text.startswith("[", at):
+        at += 1
+    if at < len(text) and text[at] not in "LT":
+        return at + 1
+    depth = 0
+    for end in range(at, len(text)):
+        if text[end] == "<":
+            depth += 1
+        elif text[end] == ">":
+            depth -= 1
+        elif text[end] == ";" and depth == 0:
+            return end + 1
+    raise ValueError("a type does not end")
 
 
 def _types(text: str, erased: list[str]) -> list[GenericType]:

@@ -54,6 +54,19 @@ class Declaration:
         return self.access & flags != 0
 
 
+class Nesting:
+    """Where a nested class is written (JVMS 4.7.6, 4.7.7)."""
+
+    def __init__(self) -> None:
+        self.outer = ""
+        # Name + descriptor; empty for a member class and in an initialiser.
+        self.method = ""
+        # Anonymous classes are local too.
+        self.is_local = False
+        self.is_anonymous = False
+        self.is_static = False
+
+
 class JavaClass(Declaration):
     def __init__(self, name: str, flags: int, superclass: str, interfaces: list[str]) -> None:
         super().__init__(name, flags)
@@ -65,6 +78,9 @@ class JavaClass(Declaration):
         self.methods: dict[str, Method] = {}
         self.bootstraps: list[Bootstrap] = []
         self.inlined_lines: dict[int, int] = {}
+        self.nesting: Nesting | None = None
+        # For a module descriptor: the packages that it names, which need not be all that it has.
+        self.packages: list[str] = []
         # For the class made for a lambda or method reference: the method that it is written in.
         self.lambda_host: Method | None = None
 

@@ -43,6 +43,7 @@ METHOD_HANDLE: Final = 15
 METHOD_TYPE: Final = 16
 DYNAMIC: Final = 17
 INVOKE_DYNAMIC: Final = 18
+PACKAGE: Final = 20
 
 # Bytes that an entry takes with its tag, by tag. 0 marks a tag that does not exist.
 _ENTRY_SIZES: Final = bytes([0, 3, 0, 5, 5, 9, 9, 3, 3, 5, 5, 5, 5, 0, 0, 4, 3, 5, 5, 3, 3])
@@ -139,6 +140,13 @@ class Pool:
         if not name:
             raise ClassFormatError(f"constant {index} is a class with no name")
         return checked_type(name) if name.startswith("[") else name
+
+    def package_name(self, index: int) -> str:
+        return self.text(u2(self.data, self._body(index, PACKAGE, "a package")))
+
+    def name_with_descriptor(self, index: int) -> str:
+        at = self._body(index, NAME_AND_TYPE, "a name and type")
+        return self.text(u2(self.data, at)) + self.text(u2(self.data, at + 2))
 
     def _name_and_type(self, index: int) -> int:
         """The offset of the name and type of a member or dynamic entry."""

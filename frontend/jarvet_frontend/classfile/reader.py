@@ -17,7 +17,8 @@ from jawa.util.stream import BufferStreamReader
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.annotations import Annotation, AnnotationReader
 from jarvet_frontend.classfile.constants import Bootstrap
-from jarvet_frontend.classfile.descriptors import checked_type
+from jarvet_frontend.classfile.descriptors import checked_type, type_of_class
+from jarvet_frontend.classfile.enclosure import read_enclosure
 from jarvet_frontend.classfile.errors import ClassFormatError
 from jarvet_frontend.classfile.header import read_header
 from jarvet_frontend.classfile.instructions import decode
@@ -35,6 +36,7 @@ from jarvet_frontend.classfile.smap import inlined_lines
 # What jawa and the annotation reader raise at the end of too short an attribute.
 _CUT_SHORT: Final = (struct.error, IndexError)
 _MAX_CODE_SIZE: Final = 0xFFFF
+_ENCLOSURES: Final = ("InnerClasses", "EnclosingMethod", "Module", "ModulePackages")
 
 
 class _PoolForJawa:
@@ -107,6 +109,10 @@ def _read_class_attributes(java_class: JavaClass, table: Any, pool: Pool) -> Non
             ]
         elif name == "SourceDebugExtension":
             java_class.inlined_lines = inlined_lines(raw.decode("latin-1"))
+        elif name in _ENCLOSURES:
+            # The code means the same without these, so damage here does not cost the class.
+            with suppress(ClassFormatError, IndexError):
+                read_enclosure(java_class, name, raw, pool)
         else:
             _read_common_attribute(java_class, name, raw, pool)
 
@@ -156,6 +162,11 @@ def _add_parameter_annotations(method: Method, listed: list[list[Annotation]]) -
     in_front = count - len(listed)
     if in_front > 0 and method.name == "<init>":
         in_front -= _captured_variables(method.owner)
+        nesting = method.owner.nesting
+        # ecj makes no field for a variable that only the constructor uses.
+        if nesting is not None and nesting.is_local and not nesting.is_static:
+            has_outer = method.signature.parameters[0] == type_of_class(nesting.outer)
+            in_front = min(in_front, 1 if has_outer else 0)
     for known, more in zip(method.parameter_annotations[max(in_front, 0) :], listed, strict=False):
         known.extend(more)
 

@@ -44,6 +44,10 @@ class ClassEntry:
         """The name to show, such as `app.war!/WEB-INF/classes/a/B.class`."""
         return self._store.origin_of(self._path)
 
+    @property
+    def store(self) -> ClassStore:
+        return self._store
+
     def read(self) -> bytes:
         """Read the bytes anew. Raises InputError if the entry is damaged or oversized."""
         return self._store.read_class(self._path)
@@ -64,6 +68,9 @@ class Inputs:
 
     resources: list[Resource] = field(default_factory=list)
     """The XML files of the targets, in the same order. Very large ones are data, and left out."""
+
+    modules: dict[ClassStore, list[ClassEntry]] = field(default_factory=dict)
+    """The module descriptors in each archive or folder that has any."""
 
     skipped: list[tuple[str, str]] = field(default_factory=list)
     """The origin of each archive, file or folder that could not be opened, and the reason."""

@@ -14,9 +14,10 @@ _CLASS_ROOT = re.compile(r"(?<![^/])(?:BOOT|WEB|APP)-INF/classes/")
 _LIBRARY_FOLDER = re.compile(r"(?<![^/])(?:BOOT|WEB|APP)-INF/lib(?:-provided)?/")
 _BOOT_LOADER = "org/springframework/boot/loader/"
 _EAR_DESCRIPTOR = "META-INF/application.xml"
+_MODULE = "module-info.class"
 
 # Without the wrappers here, a checkout that was never built would scan as clean.
-_METADATA = frozenset({"module-info.class", "gradle-wrapper.jar", "maven-wrapper.jar"})
+_METADATA = frozenset({_MODULE, "gradle-wrapper.jar", "maven-wrapper.jar"})
 
 
 class Kind(Enum):
@@ -50,6 +51,7 @@ class Layout:
     own_archives: list[str]
     library_archives: list[str]
     resources: list[str]
+    modules: list[str]
 
 
 def kind_of(name: str, default: Kind) -> Kind:
@@ -71,7 +73,8 @@ def arrange(paths: Collection[str], kind: Kind, parent: str = "") -> Layout:
         for path in others
         if path.endswith(f"/{_EAR_DESCRIPTOR}")
     ) + (("lib/",) if kind is Kind.EAR else ())
-    layout = Layout([], [], [], [], resources)
+    modules = sorted(path for path in paths if path == _MODULE or path.endswith(f"/{_MODULE}"))
+    layout = Layout([], [], [], [], resources, modules)
     for path in archives:
         is_library = (
             kind in (Kind.JAR, Kind.JMOD)

@@ -103,7 +103,7 @@ class _Loader:
         layout = arrange(archive.paths, kind_of(archive.origin, Kind.JAR))
         classes = [path for _, path in layout.own_classes + layout.library_classes]
         nested = layout.own_archives + layout.library_archives
-        archive.reserve(classes, nested)
+        archive.reserve(classes + layout.modules, nested)
         if is_target and (twice := sorted(archive.ambiguous.intersection(classes + nested))):
             more = f" and {len(twice) - 1} more" if len(twice) > 1 else ""
             self._warn(archive.origin, f"holds differing copies of {twice[0]}{more}; one is read")
@@ -115,6 +115,8 @@ class _Loader:
             self.inputs.targets += [ClassEntry(store, path) for _, path in layout.own_classes]
             resources = store.admit_resources(layout.resources)
             self.inputs.resources += [Resource(store, path) for path in resources]
+        if layout.modules:
+            self.inputs.modules[store] = [ClassEntry(store, path) for path in layout.modules]
         classpath = self.inputs.classpath
         for name, path in ([] if is_target else layout.own_classes) + layout.library_classes:
             if name not in classpath:

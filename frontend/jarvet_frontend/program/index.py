@@ -40,7 +40,9 @@ class ClassIndex:
         self.resources = inputs.resources
         self._entries: dict[str, ClassEntry] = {}
         self._classpath = inputs.classpath
+        self._modules = inputs.modules
         self._opened: dict[str, JavaClass | None] = {}
+        self._descriptors: dict[ClassEntry, JavaClass | None] = {}
         self._classpath_headers: dict[str, Header | None] = {}
         self._used_methods: dict[str, list[MethodRef]] = {}
         for entry in inputs.targets:
@@ -112,6 +114,32 @@ class ClassIndex:
         except (ClassFormatError, InputError) as error:
             self._omit(entry, error)
             return None
+
+    def module_of(self, name: str) -> JavaClass | None:
+        """The descriptor that came with a class, if it names that package or one above it.
+
+        A shaded jar often keeps the descriptor of one of the libraries in it.
+        """
+        entry = self._entries.get(name) or self._classpath.get(name)
+        if entry is None:
+            return None
+        found = [self._descriptor(each) for each in self._modules.get(entry.store, [])]
+        package = package_of(name)
+        while found and package:
+            for descriptor in found:
+                if descriptor is not None and package in descriptor.packages:
+                    return descriptor
+            package = package_of(package)
+        return None
+
+    def _descriptor(self, entry: ClassEntry) -> JavaClass | None:
+        if entry not in self._descriptors:
+            try:
+                self._descriptors[entry] = read_class(entry.read())
+            except (ClassFormatError, InputError):
+                # It holds no code, so nothing is left out of the scan.
+                self._descriptors[entry] = None
+        return self._descriptors[entry]
 
     def header(self, name: str) -> Header | None:
         """Of a target, or of a class on the class path, whose mentions are not listed."""
