@@ -6,6 +6,7 @@ from jarvet.aliases.dispatch import Dispatches
 from jarvet.aliases.queries import Aliases
 from jarvet.aliases.scope import Scopes
 from jarvet.aliases.slots import Slots
+from jarvet.paths.surroundings import Surroundings
 from jarvet.values.facts import Values
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_rules.schema import RuleFile
@@ -21,6 +22,7 @@ class Engine:
         self.slots = Slots(graph, rules, self.scopes, self.values)
         self.aliases = Aliases(graph, self.scopes, self.slots, self.values)
         self.dispatches = Dispatches(graph, self.scopes, self.aliases)
+        self.paths = Surroundings(graph, rules, self.values)
 
     def fresh(self) -> "Engine":
         """One with no answers yet, so that what it counts does not depend on earlier tasks."""

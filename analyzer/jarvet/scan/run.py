@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
+from jarvet.checks.nullness.check import NullCheck
 from jarvet.checks.taint.check import TaintCheck
-from jarvet.checks.work import Candidate
+from jarvet.checks.work import Candidate, Task
 from jarvet.engine import Engine
 from jarvet.findings import Finding, ScanResult, Skipped
 from jarvet.scan.api import Progress
@@ -39,7 +40,7 @@ def run_checks(
             skipped.add(Skipped("query", "the points-to call graph", whole.shortfall))
     progress("Looking for sources", 0, 0)
     engine = Engine(OnDemandGraph(program, models, whole), workspace.rules)
-    tasks = TaintCheck(engine, rules, options.sources).tasks()
+    tasks = _tasks(engine, rules, options)
     candidates: list[Candidate] = []
     coarsened = Counter[str]()
     progress("Checking", 0, len(tasks))
@@ -59,6 +60,16 @@ def run_checks(
         skipped=(*workspace.skipped(), *sorted(skipped)),
         warnings=tuple(program.index.warnings),
     )
+
+
+def _tasks(engine: Engine, rules: Sequence[Rule], options: Options) -> list[Task]:
+    """Those of taint are the longest, so they start first."""
+    tasks: list[Task] = []
+    if taint := [rule for rule in rules if rule.family == "taint"]:
+        tasks += TaintCheck(engine, taint, options.sources).tasks()
+    if null := [rule for rule in rules if rule.family == "null"]:
+        tasks += NullCheck(engine, null, options.notes).tasks()
+    return tasks
 
 
 def _best(candidates: list[Candidate]) -> list[Finding]:

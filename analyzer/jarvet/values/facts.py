@@ -10,7 +10,7 @@ from jarvet.values.shape import original
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
-from jarvet_frontend.ir.statements import Call, Const, Throw
+from jarvet_frontend.ir.statements import Call, Const, FieldAccess, Throw
 
 BUDGET: Final = 100_000
 
@@ -61,6 +61,10 @@ class Values:
     def is_not_null(self, variable: Var) -> bool:
         """Whether it holds an object wherever it is used. Tests for null are among `conditions`."""
         return is_object(self._value(variable))
+
+    def is_never_set(self, read: FieldAccess) -> bool:
+        """Whether the field still has the default value of its type, as nothing writes it."""
+        return self._inquiries.fields.is_never_set(read)
 
     def conditions_on(self, source: Block, target: Block) -> Facts:
         """What the branch that ends `source` has found, when it goes to `target`."""

@@ -89,6 +89,19 @@ class Fields:
                     return []
         return writes
 
+    def is_never_set(self, read: ir.FieldAccess) -> bool:
+        """Whether no code, mapper or framework can have written the field."""
+        field = self._program.members.field(read.field)
+        if field is None or field.owner.name not in self._program.index.targets:
+            return False
+        if field.has(access.FINAL | access.SYNTHETIC) or self._exposure.is_annotated(field):
+            return False
+        if self._is_set_from_outside(field) or self._exposure.is_annotated(field.owner):
+            return False
+        if isinstance(read, ir.GetField) and not self._is_safe_to_read(read):
+            return False
+        return self._exposure.writers(field) == [] and not self._has_getter(field)
+
     def is_kept(self, ref: FieldRef) -> bool:
         """Whether the variables of `content` are all that a read of the field can give."""
         if ref not in self._kept:

@@ -63,6 +63,10 @@ class OnDemandGraph:
             self._narrowed[key] = found + self._reflective_bindings(call)
         return self._narrowed[key]
 
+    def selected(self, call: Call) -> list[Method]:
+        """The methods that a virtual call may run. None of them is lowered for this."""
+        return self._permitted(call, self._dispatch(Access(call.operands[0], ()), call.method, ""))
+
     def callback_bindings(
         self, call: Call, callback: Callback, function_class: str = ""
     ) -> list[Binding]:
@@ -186,11 +190,14 @@ class OnDemandGraph:
         return bindings
 
     def _bodies(self, call: Call, callees: list[Method]) -> list[Body]:
-        within = self._within
-        if within is not None and call.body.method in within.reachable:
-            callees = [callee for callee in callees if callee in within.callees.get(call, ())]
-        bodies = [self.program.body(callee) for callee in callees]
+        bodies = [self.program.body(callee) for callee in self._permitted(call, callees)]
         return [body for body in bodies if body is not None]
+
+    def _permitted(self, call: Call, callees: list[Method]) -> list[Method]:
+        within = self._within
+        if within is None or call.body.method not in within.reachable:
+            return callees
+        return [callee for callee in callees if callee in within.callees.get(call, ())]
 
     def _dispatch(self, receiver: Access, ref: MethodRef, receiver_class: str) -> list[Method]:
         hierarchy = self.program.hierarchy

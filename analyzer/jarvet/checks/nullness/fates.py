@@ -1,0 +1,263 @@
+"""What may become of a null in a variable or a field, going by def-use edges alone.
+
+This is the cheap filter. It may say that a harmless null harms, and then the paths decide.
+"""
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from jarvet.checks.nullness.uses import Uses
+from jarvet.paths import slots
+from jarvet.paths.surroundings import Surroundings
+from jarvet_frontend.classfile.descriptors import NULL
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
+
+DEPTH: Final = 5
+_FIELD_DEPTH: Final = 3
+
+
+class Fate(NamedTuple):
+    """`stored` has the slots that it may be put in. If it `is_tested`, a branch depends on it."""
+
+    harms: bool = False
+    is_returned: bool = False
+    is_tested: bool = False
+    stored: frozenset[str] = frozenset()
+
+
+_NONE: Final = Fate()
+_HARM: Final = Fate(True, True, True)
+
+
+def tested_for_null(statement: Stmt) -> tuple[Var, Block, Block] | None:
+    """The variable, where control goes if it is null, and where if not."""
+    if type(statement) is not ir.If:
+        return None
+    left, right = statement.operands
+    if NULL not in (left.type, right.type) or left.type == right.type:
+        return None
+    equal, other = statement.block.successors[:: 1 if statement.operator == "eq" else -1]
+    return (left if right.type == NULL else right), equal, other
+
+
+def names_of(variable: Var) -> list[Var]:
+    while isinstance(variable.definition, (ir.Copy, ir.Cast)):
+        variable = variable.definition.operands[0]
+    names = [variable]
+    for name in names:
+        for use in name.uses:
+            if type(use) in (ir.Copy, ir.Cast) and use.result is not None:
+                names.append(use.result)
+    return names
+
+
+def unguarded_uses(variable: Var, test: Stmt | None = None) -> Iterator[tuple[Stmt, Var]]:
+    """Those that a null can reach from the definition, or else from the null side of a `test`."""
+    names = names_of(variable)
+    uses = [(use, name) for name in names for use in name.uses]
+    closed = {
+        (use.block, found[2]) for use, _ in uses if (found := tested_for_null(use)) is not None
+    }
+    if not closed:
+        yield from uses
+        return
+    made = names[0].definition
+    assert made is not None
+    found = None if test is None else tested_for_null(test)
+    edges = {(test.block, found[1])} if test and found else set()
+    waiting = [found[1]] if found else [made.block]
+    waiting = [] if found and found[1] is made.block else waiting
+    reached = set(waiting)
+    for block in waiting:
+        for following in block.exits():
+            if (block, following) not in closed:
+                edges.add((block, following))
+                if following not in reached and following is not made.block:
+                    reached.add(following)
+                    waiting.append(following)
+    for use, name in uses:
+        if type(use) is not ir.Phi:
+            if use.block in reached:
+                yield use, name
+        elif any(
+            operand is name and (source, use.block) in edges
+            for source, operand in zip(use.block.predecessors, use.operands, strict=True)
+        ):
+            yield use, name
+
+
+class Fates:
+    def __init__(self, around: Surroundings, uses: Uses) -> None:
+        self._around = around
+        self._uses = uses
+        self._of_variables: dict[tuple[Var, int], Fate] = {}
+        self._of_slots: dict[tuple[Body, str, int], Fate] = {}
+
+    def of(self, variable: Var, depth: int = DEPTH) -> Fate:
+        fate = self._of_variables.get((variable, depth))
+        if fate is None:
+            fate = self._of_variables[variable, depth] = self.after(None, variable, depth)
+        return fate
+
+    def after(self, test: Stmt | None, variable: Var, depth: int = DEPTH) -> Fate:
+        is_returned = is_tested = False
+        stored: set[str] = set()
+        waiting = [variable]
+        for current in waiting:
+            for use, name in unguarded_uses(current, test if current is variable else None):
+                if type(use) in (ir.Copy, ir.Cast):
+                    continue
+                if any(each.value is name for each in self._uses.at(use)):
+                    return _HARM
+                fate = self._at(use, name, depth)
+                if fate.harms:
+                    return _HARM
+                is_tested |= fate.is_tested
+                stored |= fate.stored
+                if any(self.of_slot_after(use, each, depth).harms for each in fate.stored):
+                    return _HARM
+                is_returned |= type(use) is ir.Return
+                result = use.result
+                if fate.is_returned and result and result.kind == "A" and result not in waiting:
+                    waiting.append(result)
+        return Fate(False, is_returned, is_tested, frozenset(stored))
+
+    def _at(self, use: Stmt, name: Var, depth: int) -> Fate:
+        """Here `is_returned` says that the statement's result may be the null."""
+        if type(use) is ir.Phi:
+            return Fate(is_returned=True)
+        if isinstance(use, (ir.If, ir.InstanceOf)):
+            return Fate(is_tested=True)
+        if isinstance(use, (ir.PutField, ir.PutStatic)):
+            return Fate(stored=frozenset((self._around.fields[use.field],)))
+        if type(use) is ir.ArrayStore:
+            return _NONE if self._is_spent(use.operands[0]) else _IN_CONTENTS
+        return self._at_call(use, name, depth) if isinstance(use, ir.Call) else _NONE
+
+    def _is_spent(self, array: Var) -> bool:
+        """Whether it only carries the arguments of a library's method."""
+        return type(array.definition) is ir.NewArray and all(
+            type(use) is ir.ArrayStore
+            or (
+                isinstance(use, ir.Call)
+                and not self._around.targets.of(use).bodies
+                and not any(move.same for move in self._around.graph.library.effects(use).moves)
+            )
+            for use in array.uses
+        )
+
+    def _at_call(self, call: ir.Call, name: Var, depth: int) -> Fate:
+        model = self._around.models[call.method]
+        if isinstance(call, ir.New) and call.lambda_class is not None:
+            return self._in_function(call, depth)
+        if model.container or model.position:
+            does = model.container.does if model.container else model.position
+            keeps = does in ("add", "put", "append", "prepend", "insert", "set")
+            return _IN_CONTENTS if keeps and name is call.operands[-1] else _NONE
+        if model.tests or model.assertions:
+            passes = any(test.returns == "null" for test in model.tests)
+            return Fate(is_returned=passes, is_tested=True)
+        callees = self._around.targets.of(call)
+        if not callees.bodies:
+            # The path may know which function it is.
+            is_function = call.dispatches and _is_handed(call.operands[0]) and callees.is_open
+            return Fate(harms=is_function and depth < DEPTH)
+        if not depth:
+            return _HARM
+        fates = [
+            self.of(parameter, depth - 1)
+            for body in callees.bodies
+            for parameter, actual in zip(body.parameters, call.actuals, strict=True)
+            if actual is name
+        ]
+        return Fate(
+            any(fate.harms for fate in fates),
+            # One that tests its argument may answer null with null.
+            any(fate.is_returned or fate.is_tested for fate in fates),
+            any(fate.is_tested for fate in fates),
+            frozenset().union(*[fate.stored for fate in fates]),
+        )
+
+    def _in_function(self, made: ir.New, depth: int) -> Fate:
+        assert made.lambda_class is not None
+        program = self._around.program
+        bodies = [program.body(each) for each in made.lambda_class.methods.values()]
+        fates = [
+            self.of(read.result, max(depth - 1, 0))
+            for body in bodies
+            for read in (body.statements if body else ())
+            if type(read) is ir.GetField and read.result is not None and read.result.kind == "A"
+        ]
+        return Fate(harms=any(fate.harms or fate.is_returned for fate in fates))
+
+    def of_slot_after(self, after: Stmt, slot: str, depth: int = DEPTH) -> Fate:
+        """Of a null that is in some field or container once the statement has run."""
+        body = after.body
+        if slot not in self._around.footprints.of(body).reads:
+            return _NONE
+        # What stands earlier can run later only in a loop.
+        start = after.index + 1
+        for block in body.blocks[: after.block.number + 1]:
+            if any(source.number >= after.block.number for source in block.predecessors):
+                start = min(start, block.statements[0].index)
+        return self._read_from(body.statements[start:], slot, min(depth, _FIELD_DEPTH))
+
+    def of_slot_in(self, body: Body, slot: str, depth: int = _FIELD_DEPTH) -> Fate:
+        if slot not in self._around.footprints.of(body).reads:
+            return _NONE
+        fate = self._of_slots.get((body, slot, depth))
+        if fate is None:
+            # A method that tests the field knows that it may be null.
+            is_guarded = slot != slots.CONTENTS and any(
+                self._reads(each, slot) and each.result and self.of(each.result, 0).is_tested
+                for each in body.statements
+                if each.result is not None and any(map(tested_for_null, each.result.uses))
+            )
+            fate = _NONE if is_guarded else self._read_from(body.statements, slot, depth)
+            self._of_slots[body, slot, depth] = fate
+        return fate
+
+    def _reads(self, statement: Stmt, slot: str) -> bool:
+        if isinstance(statement, ir.FieldAccess):
+            return statement.result is not None and self._around.fields[statement.field] == slot
+        if slot != slots.CONTENTS:
+            return False
+        if isinstance(statement, ir.Call):
+            model = self._around.models[statement.method]
+            return bool(model.container or model.position)
+        return type(statement) is ir.ArrayLoad
+
+    def _read_from(self, statements: list[Stmt], slot: str, depth: int) -> Fate:
+        is_returned = False
+        for statement in statements:
+            gives = self._reads(statement, slot)
+            if not gives and depth and isinstance(statement, ir.Call):
+                if slot == slots.CONTENTS and self._around.graph.callbacks.at(statement):
+                    return _HARM
+                for callee in self._around.targets.of(statement).bodies:
+                    inside = self.of_slot_in(callee, slot, depth - 1)
+                    if inside.harms:
+                        return _HARM
+                    gives |= inside.is_returned
+            if gives and statement.result is not None and statement.result.kind == "A":
+                fate = self.of(statement.result, depth - 1) if depth else _shallow(statement.result)
+                if fate.harms:
+                    return _HARM
+                is_returned |= fate.is_returned
+        return Fate(is_returned=is_returned)
+
+
+_IN_CONTENTS: Final = Fate(stored=frozenset((slots.CONTENTS,)))
+
+
+def _shallow(variable: Var) -> Fate:
+    uses = [use for use, _ in unguarded_uses(variable) if not isinstance(use, (ir.Copy, ir.Cast))]
+    return Fate(
+        any(not isinstance(use, (ir.Return, ir.If, ir.InstanceOf)) for use in uses),
+        any(type(use) is ir.Return for use in uses),
+    )
+
+
+def _is_handed(function: Var) -> bool:
+    return type(names_of(function)[0].definition) is ir.Parameter

@@ -1,0 +1,76 @@
+"""Solve the problem for one method, within its budget."""
+
+from collections.abc import Hashable, Iterable
+from typing import Final, NamedTuple
+
+from jarvet.checks.nullness.flow import NullFlow
+from jarvet.checks.nullness.states import Failure, Site, State
+from jarvet.paths.store import Turn
+from jarvet.solvers.ifds import Solver, Successors
+
+BUDGET: Final = 4_000
+# Of the paths that come to one statement with the same nulls, only the shortest go on.
+PATHS_PER_PLACE: Final = 12
+
+
+class Event(NamedTuple):
+    """A state on a path, and the branches on the way to it."""
+
+    turns: tuple[Turn, ...]
+    state: State
+
+
+class Search:
+    """It `is_whole` unless it left out some paths."""
+
+    def __init__(self, flow: NullFlow, start: State, budget: int = BUDGET) -> None:
+        self._flow = flow
+        self._admitted: dict[Hashable, set[State]] = {}
+        self._turns: dict[tuple[State, State], tuple[Turn, ...]] = {}
+        self.is_whole = True
+        self._solver = Solver[State, Site](self, budget)
+        self._solver.solve([start])
+        self.is_whole &= not self._solver.exhausted
+        self._frame = start.frame
+
+    def failures(self) -> list[tuple[Failure, list[Event]]]:
+        return [
+            (state.detail, self._events(state))
+            for state in self._solver.reached()
+            if state.frame is self._frame and isinstance(state.detail, Failure)
+        ]
+
+    def _events(self, last: State) -> list[Event]:
+        path = self._solver.path(last)
+        return [
+            Event(before.turns.get(state) or self._turns.get((before, state), ()), state)
+            for before, state in zip([path[0], *path], path, strict=False)
+        ]
+
+    def successors(self, state: State) -> Successors[State, Site]:
+        found = self._flow.successors(state)
+        return found._replace(within=self._admit(found.within))
+
+    def cost(self, state: State) -> int:
+        return 1
+
+    def resume(self, site: Site, caller: State, exit_: State) -> list[State]:
+        states = self._admit(self._flow.resume(site, caller, exit_))
+        for state in states:
+            self._turns.setdefault((exit_, state), site.turns[exit_, state])
+            self._turns.setdefault((caller, state), site.turns[exit_, state])
+        return states
+
+    def escape(self, exit_: State) -> list[tuple[Site | None, State]]:
+        return []
+
+    def _admit(self, states: Iterable[State]) -> list[State]:
+        kept = []
+        for state in states:
+            rivals = self._admitted.setdefault(state.place, set())
+            if len(rivals) < PATHS_PER_PLACE or state in rivals:
+                rivals.add(state)
+                kept.append(state)
+            else:
+                self.is_whole = False
+        return kept

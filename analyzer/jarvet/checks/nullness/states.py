@@ -1,0 +1,99 @@
+"""The states of the null analysis. Each exists once in its frame, so identity is equality."""
+
+from typing import Literal, NamedTuple
+
+from jarvet.checks.nullness.origins import Origins
+from jarvet.paths.facts import Label
+from jarvet.paths.plan import Plan
+from jarvet.paths.store import Frozen, Turn
+from jarvet.solvers.ifds import Successors
+from jarvet_frontend.ir.body import Stmt, Var
+
+# "at" is before a statement, and "calls" before a call whose operands have been checked.
+Kind = Literal["at", "calls", "returns", "throws", "fails"]
+
+
+class Failure(NamedTuple):
+    """`at` is in the targets. If the harm is done in a library's code, it is the call into that."""
+
+    rule: str
+    at: Stmt
+    value: Var
+    label: Label | int
+    is_certain: bool
+    inside: Stmt | None = None
+
+
+class Thrown(NamedTuple):
+    name: str
+    is_exact: bool
+
+
+class Frame:
+    """One method, entered with one store. `depth` is how many more helpers a path may enter.
+
+    If its caller `catches`, exceptions leave it too.
+    """
+
+    def __init__(
+        self, plan: Plan, origins: Origins, entry: Frozen, depth: int, catches: bool
+    ) -> None:
+        self.plan = plan
+        self.origins = origins
+        self.entry = entry
+        self.depth = depth
+        self.catches = catches
+        self.has_function = any("$$Lambda" in fact.exact for fact in entry.facts)
+        self.states: dict[object, State] = {}
+
+    def state(
+        self, kind: Kind, at: Stmt | None, store: Frozen, detail: Failure | Thrown | None = None
+    ) -> "State":
+        key = (kind, at, store, detail)
+        state = self.states.get(key)
+        if state is None:
+            state = self.states[key] = State(self, kind, at, store, detail)
+        return state
+
+
+class State:
+    """`turns` has the branches on the way to each of the `successors`."""
+
+    __slots__ = ("at", "detail", "frame", "kind", "place", "store", "successors", "turns")
+
+    def __init__(
+        self,
+        frame: Frame,
+        kind: Kind,
+        at: Stmt | None,
+        store: Frozen,
+        detail: Failure | Thrown | None,
+    ) -> None:
+        self.frame = frame
+        self.kind = kind
+        self.at = at
+        self.store = store
+        self.detail = detail
+        labels = frozenset([fact.label for fact in store.facts if fact.label is not None])
+        # States of one place compete for a share of the budget.
+        self.place = (frame, kind, at, detail, labels)
+        self.successors: Successors[State, Site] | None = None
+        self.turns: dict[State, tuple[Turn, ...]] = {}
+
+
+class Site:
+    """A way into a callee. `order` has the caller's symbol for each of the callee's.
+
+    Library code that `calls_back` goes on by itself, whatever the callee returns.
+    """
+
+    def __init__(
+        self, before: Frozen, callee: Frame, order: list[int], calls_back: bool, doubt: str
+    ) -> None:
+        self.before = before
+        self.callee = callee
+        self.order = order
+        self.calls_back = calls_back
+        self.doubt = doubt
+        self.resumed: dict[State, list[State]] = {}
+        self.turns: dict[tuple[State, State], tuple[Turn, ...]] = {}

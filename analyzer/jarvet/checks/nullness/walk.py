@@ -1,0 +1,197 @@
+"""Run a path on from one state, as far as the next branch, call or exit."""
+
+from functools import partial
+from typing import Final
+
+from jarvet.checks.nullness.origins import UNSET
+from jarvet.checks.nullness.states import Failure, Frame, State, Thrown
+from jarvet.checks.nullness.uses import RETURN, Use, Uses
+from jarvet.paths.branches import Branches
+from jarvet.paths.exceptions import Exceptions, catches_null
+from jarvet.paths.facts import AN_OBJECT, Fact, Label
+from jarvet.paths.frames import RESULT, overwrite
+from jarvet.paths.steps import Steps, cross, symbol_of
+from jarvet.paths.store import EMPTY, Frozen, Store, Turn
+from jarvet.paths.surroundings import Surroundings
+from jarvet_frontend.classfile.descriptors import class_of_type
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Block, Stmt
+
+# A callee that has nothing more to do with a null is followed to its end if that is so near.
+_NEAR_END: Final = 6
+
+Found = dict[State, tuple[Turn, ...]]
+
+
+class Walker:
+    """Each method adds the states that it comes to to `found`."""
+
+    def __init__(self, around: Surroundings, uses: Uses) -> None:
+        self._around = around
+        self._uses = uses
+        self._steps = Steps(around).rules
+        self._branches = Branches(around)
+        self.exceptions = Exceptions(around)
+        self._known_uses: dict[Stmt, list[Use]] = {}
+
+    def run(self, frame: Frame, start: Stmt, store: Store, found: Found) -> list[tuple[ir.Call, Store]]:
+        """Stop before each call, and return those calls with their stores."""
+        plan, steps = frame.plan, self._steps
+        statements = plan.body.statements
+        calls = []
+        waiting = [(start.index, store)]
+        while waiting:
+            index, store = waiting.pop()
+            while True:
+                statement = statements[index]
+                if statement.operands and not self._survives(frame, statement, store, found):
+                    break
+                if isinstance(statement, ir.Call):
+                    calls.append((statement, store))
+                    break
+                step = steps.get(type(statement))
+                stores = None if step is None else step(statement, store, plan)
+                if statement in frame.origins.blanks:
+                    self.blank(frame, statement, store)
+                if statement is statement.block.statements[-1]:
+                    for each in [store] if stores is None else stores:
+                        waiting += self._leave_block(frame, statement, each, found)
+                    break
+                index += 1
+                if stores is not None:
+                    waiting += [(index, each) for each in stores]
+                    break
+        return calls
+
+    def after(self, frame: Frame, call: Stmt, store: Store, found: Found) -> Stmt | None:
+        """Where to run on from, unless a state stands there."""
+        if call is not call.block.statements[-1]:
+            return frame.plan.body.statements[call.index + 1]
+        for index, _ in self._leave_block(frame, call, store, found):
+            return frame.plan.body.statements[index]
+        return None
+
+    def blank(self, frame: Frame, made: Stmt, store: Store) -> None:
+        assert made.result is not None
+        holder = symbol_of(store, made.result)
+        for _, slot, keys in frame.origins.blanks[made]:
+            label = Label(made, UNSET, "", slot)
+            store.cells[holder, slot, keys] = store.new(Fact(True, label))
+
+    def _survives(self, frame: Frame, statement: Stmt, store: Store, found: Found) -> bool:
+        uses = self._known_uses.get(statement)
+        if uses is None:
+            uses = self._known_uses[statement] = self._uses.at(statement)
+        plan = frame.plan
+        for value, rule in uses:
+            if rule == RETURN and plan.is_callee:
+                # It is blamed for that on its own, and its callers may rely on the promise.
+                store.excuse(symbol_of(store, value))
+                continue
+            symbol = store.variables.get(value)
+            if symbol is None:
+                if value in plan.matters and (plan.is_tested(value) or plan.is_callee):
+                    symbol = symbol_of(store, value)
+                else:
+                    continue
+            fact = store.facts[symbol]
+            if fact.label is not None and not catches_null(statement):
+                if isinstance(fact.label, int) or not plan.is_callee or frame.has_function:
+                    failure = Failure(rule, statement, value, fact.label, bool(fact.null))
+                    found.setdefault(self.failed(frame, failure, store), store.turns)
+            if fact.null and rule == "null-dereference":
+                return False
+            if fact.null:
+                store.excuse(symbol)
+            elif fact.null is None and (fact.label is not None or plan.is_tested(value)):
+                store.learn(symbol, AN_OBJECT)
+        return True
+
+    def failed(self, frame: Frame, failure: Failure, store: Store) -> State:
+        inputs = Frozen((), tuple(store.facts[: store.pins]), (), store.pins, store.guessed)
+        return frame.state("fails", None, inputs if frame.plan.is_callee else EMPTY, failure)
+
+    def _leave_block(
+        self, frame: Frame, last: Stmt, store: Store, found: Found
+    ) -> list[tuple[int, Store]]:
+        block = last.block
+        if isinstance(last, (ir.If, ir.Switch)):
+            ways = self._branches.ways(last, store, frame.plan)
+        elif type(last) is ir.Return:
+            if frame.plan.is_callee:
+                result = symbol_of(store, last.operands[0]) if last.operands else None
+                self._exit(frame, last, store, result, None, found)
+            return []
+        elif type(last) is ir.Throw:
+            exact = store.facts[symbol_of(store, last.operands[0])].exact
+            thrown = Thrown(exact or class_of_type(last.operands[0].type), bool(exact))
+            self.throw(frame, last, store, thrown, found)
+            return []
+        else:
+            ways = [(store, target) for target in block.successors]
+        onward = []
+        for each, target in ways:
+            if len(ways) == 1 and len(target.predecessors) == 1:
+                cross(each, frame.plan, block, target)
+                onward.append((target.statements[0].index, each))
+            else:
+                self.arrive(frame, block, target, each, found)
+        return onward
+
+    def throw(self, frame: Frame, at: Stmt, store: Store, thrown: Thrown, found: Found) -> None:
+        handlers, escapes = self.exceptions.route(at, *thrown)
+        for handler in handlers:
+            self.catch(frame, at, handler, store.copy(), found)
+        if escapes and frame.catches:
+            self._exit(frame, at, store.copy(), None, thrown, found)
+
+    def catch(self, frame: Frame, at: Stmt, handler: Block, store: Store, found: Found) -> None:
+        store.turns += (Turn(at, handler, type(at) is not ir.Throw),)
+        if at.result is not None:
+            store.variables.pop(at.result, None)
+        self.arrive(frame, at.block, handler, store, found)
+
+    def arrive(self, frame: Frame, source: Block, target: Block, store: Store, found: Found) -> None:
+        plan = frame.plan
+        cross(store, plan, source, target)
+        first = next((each for each in target.statements if type(each) is not ir.Phi), None)
+        if first is None:
+            self.arrive(frame, target, target.successors[0], store, found)
+            return
+        frozen = self.freeze(frame, first, store)
+        if plan.has_origin_ahead(target) or self._is_following(frame, frozen, target):
+            found.setdefault(frame.state("at", first, frozen), store.turns)
+        elif not plan.is_callee:
+            return
+        elif plan.is_small or plan.count_ahead(target) <= _NEAR_END:
+            found.setdefault(frame.state("at", first, frozen), store.turns)
+        elif plan.can_return(target):
+            overwrite(store, list(range(store.pins)), self._around.footprints.of(plan.body))
+            self._exit(frame, None, store, None, None, found)
+
+    def _is_following(self, frame: Frame, frozen: Frozen, block: Block) -> bool:
+        """Whether a null is still where the rest of the method can get at it."""
+        facts, plan = frozen.facts, frame.plan
+        return any(facts[symbol].label is not None for _, symbol in frozen.variables) or any(
+            facts[held].label is not None
+            and (not plan.is_callee or plan.wants(block, cell[1]) or cell[0] >= frozen.pins)
+            for cell, held in frozen.cells
+        )
+
+    def freeze(self, frame: Frame, before: Stmt, store: Store) -> Frozen:
+        plan = frame.plan
+        return store.freeze(*plan.before(before), partial(plan.wants, before.block))
+
+    def _exit(
+        self,
+        frame: Frame,
+        at: Stmt | None,
+        store: Store,
+        result: int | None,
+        thrown: Thrown | None,
+        found: Found,
+    ) -> None:
+        store.variables = {} if result is None else {RESULT: result}
+        frozen = store.freeze(1, 1, lambda slot: True)
+        state = frame.state("returns" if thrown is None else "throws", None, frozen, thrown)
+        found.setdefault(state, store.turns if at is None else (*store.turns, Turn(at, None, False)))

@@ -1,0 +1,84 @@
+"""The exceptions that a path follows.
+
+Any call can fail, but a path that needs that is no news. So only an exception that is thrown or
+declared counts, or one that a `catch` expects although nothing in its `try` declares it.
+"""
+
+from typing import Final, NamedTuple
+
+from jarvet.paths.surroundings import Surroundings
+from jarvet_frontend.classfile.descriptors import OBJECT_CLASS
+from jarvet_frontend.ir.body import Block, Origin, Stmt
+from jarvet_frontend.ir.statements import Call, Catch
+
+_UNCHECKED: Final = "java/lang/RuntimeException"
+_NULL_POINTER: Final = "java/lang/NullPointerException"
+
+
+class Caught(NamedTuple):
+    """Where an exception goes. If it `escapes`, it may also leave the method."""
+
+    handlers: list[Block]
+    escapes: bool
+
+
+class Exceptions:
+    def __init__(self, around: Surroundings) -> None:
+        self._around = around
+        self._hierarchy = around.program.hierarchy
+        self._has_thrower: dict[Block, bool] = {}
+
+    def route(self, at: Stmt, thrown: str, is_exact: bool = False) -> Caught:
+        handlers = []
+        for catches, block in at.block.handlers if at is at.block.statements[-1] else ():
+            if not catches or self._hierarchy.is_subtype(thrown, catches):
+                return Caught([*handlers, block], False)
+            if not is_exact and self._hierarchy.is_subtype(catches, thrown):
+                handlers.append(block)
+        return Caught(handlers, True)
+
+    def declared(self, call: Call) -> list[str]:
+        method = self._around.program.members.resolve(call.method)
+        return [] if method is None else method.throws
+
+    def expected(self, call: Call) -> list[Block]:
+        """The handlers that nothing is declared to reach, if the call may be what they are for."""
+        around, block = self._around, call.block
+        if not block.handlers or call is not block.statements[-1]:
+            return []
+        model, callees = around.models[call.method], around.targets.of(call)
+        is_harmless = model.is_not_null or model.container or call.method.owner == OBJECT_CLASS
+        footprint = around.footprints.of_call(callees)
+        if is_harmless or not (footprint.calls_out or footprint.throws):
+            return []
+        is_missing = around.program.members.resolve(call.method) is None
+        return [
+            handler
+            for catches, handler in block.handlers
+            if catches and _is_written(handler) and (is_missing or self._is_unchecked(catches))
+            if not self._is_reached(handler)
+        ]
+
+    def _is_unchecked(self, name: str) -> bool:
+        is_subtype = self._hierarchy.is_subtype
+        return is_subtype(name, _UNCHECKED) or is_subtype(_UNCHECKED, name)
+
+    def _is_reached(self, handler: Block) -> bool:
+        if handler not in self._has_thrower:
+            ends = [block.statements[-1] for block in handler.predecessors]
+            self._has_thrower[handler] = any(
+                handler in self.route(end, thrown).handlers
+                for end in ends
+                if isinstance(end, Call)
+                for thrown in self.declared(end)
+            )
+        return self._has_thrower[handler]
+
+
+def catches_null(at: Stmt) -> bool:
+    """Whether the code around a statement expects it to meet null."""
+    return any(handler.catches == _NULL_POINTER for handler in at.block.handlers)
+
+
+def _is_written(handler: Block) -> bool:
+    return all(each.origin is not Origin.RESOURCE for each in handler.statements if type(each) is Catch)

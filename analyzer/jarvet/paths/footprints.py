@@ -1,0 +1,114 @@
+"""The slots that a method and its callees may touch."""
+
+from functools import reduce
+from typing import Final, NamedTuple
+
+from jarvet.paths import slots
+from jarvet.paths.models import CallModels
+from jarvet.paths.targets import Callees, Targets
+from jarvet_frontend.classfile.descriptors import OBJECT_CLASS
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Body
+
+_DEPTH: Final = 3
+_MAX_SLOTS: Final = 96
+_READS_CONTENTS: Final = ("size", "is-empty", "peek", "iterate", "view", "keys", "contains")
+_SMALL_BLOCKS: Final = 14
+_SMALL_STATEMENTS: Final = 50
+
+
+class Footprint(NamedTuple):
+    """If it `is_open`, it may touch more. `throws` is for its own `throw`s and assertions.
+
+    One that `calls_out` runs library code, which may fail in ways that nothing declares.
+    """
+
+    reads: frozenset[str]
+    writes: frozenset[str]
+    is_open: bool
+    throws: bool
+    calls_out: bool
+
+
+LIBRARY: Final = Footprint(frozenset(), frozenset((slots.CONTENTS,)), False, False, True)
+ANYTHING: Final = LIBRARY._replace(is_open=True)
+
+
+def is_small(body: Body) -> bool:
+    return len(body.blocks) <= _SMALL_BLOCKS and len(body.statements) <= _SMALL_STATEMENTS
+
+
+class Footprints:
+    def __init__(self, targets: Targets, models: CallModels, fields: slots.FieldSlots) -> None:
+        self._targets = targets
+        self._models = models
+        self._fields = fields
+        self._own: dict[Body, tuple[Footprint, list[Body]]] = {}
+        self._deep: dict[tuple[Body, int], Footprint] = {}
+
+    def of(self, body: Body, depth: int = _DEPTH) -> Footprint:
+        found = self._deep.get((body, depth))
+        if found is None:
+            found, callees = self._of_own_code(body)
+            if callees and not depth:
+                found = found._replace(is_open=True, calls_out=True)
+            for callee in callees if depth else ():
+                found = _joined(found, self.of(callee, depth - 1))
+            self._deep[body, depth] = found
+        return found
+
+    def of_call(self, callees: Callees) -> Footprint:
+        if callees.is_open or not callees.bodies:
+            return ANYTHING if callees.is_open else LIBRARY
+        return reduce(_joined, map(self.of, callees.bodies))
+
+    def _of_own_code(self, body: Body) -> tuple[Footprint, list[Body]]:
+        if body not in self._own:
+            self._own[body] = self._read(body)
+        return self._own[body]
+
+    def _read(self, body: Body) -> tuple[Footprint, list[Body]]:
+        reads: set[str] = set()
+        writes: set[str] = set()
+        callees: dict[Body, None] = {}
+        is_open = throws = calls_out = False
+        for statement in body.statements:
+            if isinstance(statement, ir.FieldAccess):
+                (writes if statement.result is None else reads).add(self._fields[statement.field])
+            elif isinstance(statement, ir.Call):
+                found, model = self._targets.of(statement), self._models[statement.method]
+                callees.update(dict.fromkeys(found.bodies))
+                is_open |= found.is_open and not model.is_query
+                throws |= bool(model.assertions)
+                calls_out |= not found.bodies and statement.method.owner != OBJECT_CLASS
+                if model.is_query and len(found.bodies) != 1:
+                    reads.add(slots.answer(statement.method))
+                if model.container or model.position:
+                    reads.add(slots.CONTENTS)
+                if not found.bodies and self._may_change_contents(statement):
+                    writes.add(slots.CONTENTS)
+            elif isinstance(statement, (ir.ArrayLoad, ir.ArrayStore)):
+                (writes if statement.result is None else reads).add(slots.CONTENTS)
+            elif isinstance(statement, ir.Throw):
+                throws = True
+        own = Footprint(frozenset(reads), frozenset(writes), is_open, throws, calls_out)
+        return own, list(callees)
+
+    def _may_change_contents(self, call: ir.Call) -> bool:
+        model = self._models[call.method]
+        if model.container is not None and model.container.does in _READS_CONTENTS:
+            return False
+        return not model.is_query and call.method.owner != OBJECT_CLASS
+
+
+def _joined(first: Footprint, second: Footprint) -> Footprint:
+    reads = first.reads if second.reads <= first.reads else first.reads | second.reads
+    writes = first.writes if second.writes <= first.writes else first.writes | second.writes
+    is_large = len(reads) + len(writes) > _MAX_SLOTS
+    return Footprint(
+        first.reads if is_large else reads,
+        first.writes if is_large else writes,
+        first.is_open or second.is_open or is_large,
+        first.throws or second.throws,
+        first.calls_out or second.calls_out,
+    )

@@ -1,0 +1,257 @@
+"""Which knowledge is worth keeping at each point of a method.
+
+Paths that differ only in what is never asked again are one path. That keeps their number small.
+"""
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+
+from jarvet.paths import slots
+from jarvet.paths.facts import Fact
+from jarvet.paths.footprints import is_small
+from jarvet.paths.surroundings import Surroundings
+from jarvet.values.shape import original
+from jarvet_frontend.classfile.descriptors import NULL
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
+
+_RENAMING = (ir.Phi, ir.Copy, ir.Cast)
+
+
+def blocks_ahead(body: Body) -> list[int]:
+    """For each block, a mask of those that can run from it on, its own among them."""
+    ahead = [1 << block.number for block in body.blocks]
+    changed = True
+    while changed:
+        changed = False
+        for block in reversed(body.blocks):
+            mask = ahead[block.number]
+            for following in block.exits():
+                mask |= ahead[following.number]
+            changed |= mask != ahead[block.number]
+            ahead[block.number] = mask
+    return ahead
+
+
+class Plan:
+    """`origins` are the statements at which a client starts to follow a null, with its fact.
+
+    In a callee, what is returned and stored matters too, and so does all that a caller hands in.
+    """
+
+    def __init__(
+        self, around: Surroundings, body: Body, origins: Mapping[Stmt, Fact], is_callee: bool
+    ) -> None:
+        self.body = body
+        self.origins = origins
+        self.is_callee = is_callee
+        self.is_small = is_small(body)
+        self._around = around
+        self._ahead = blocks_ahead(body)
+        self._origin_blocks = _mask_of_blocks(origins)
+        self._followed = self._find_followed()
+        # The blocks in which each slot is read.
+        self._readers: dict[str, int] = {}
+        self.matters: set[Var] = set()
+        self.telling: set[Stmt] = set()
+        self._find_telling()
+        self._live = _Liveness(body, None)
+        self._told = _Liveness(body, self.telling)
+
+    def before(self, statement: Stmt) -> tuple[int, int]:
+        """Masks of the variables that are used from there on, and of those whose facts count."""
+        return self._live.before(statement), self._told.before(statement)
+
+    def wants(self, block: Block, slot: str) -> bool:
+        readers = self._readers.get(slots.family(slot), 0)
+        return slot == slots.LENGTH or readers & self._ahead[block.number] != 0
+
+    def may_be_null(self, slot: str) -> bool:
+        """Whether a read of the field is an origin."""
+        return slot in self._origin_slots
+
+    @cached_property
+    def _origin_slots(self) -> set[str]:
+        return {self.slot_read(each) for each in self.origins if isinstance(each, ir.FieldAccess)}
+
+    def has_origin_ahead(self, block: Block) -> bool:
+        return self._ahead[block.number] & self._origin_blocks != 0
+
+    def count_ahead(self, block: Block) -> int:
+        return self._ahead[block.number].bit_count()
+
+    def can_return(self, block: Block) -> bool:
+        return self._ahead[block.number] & self._returns != 0
+
+    @cached_property
+    def _returns(self) -> int:
+        ends = [block.statements[-1] for block in self.body.blocks]
+        return _mask_of_blocks([end for end in ends if isinstance(end, ir.Return)])
+
+    @cached_property
+    def tested(self) -> set[Var | str]:
+        """The variables that are compared with null, and the slots that they are read from."""
+        found: set[Var | str] = set()
+        waiting = [
+            operand
+            for block in self.body.blocks
+            if isinstance(last := block.statements[-1], ir.If)
+            and NULL in (last.operands[0].type, last.operands[1].type)
+            for operand in last.operands
+        ]
+        for variable in waiting:
+            made = variable.definition
+            if variable not in found and made is not None:
+                found.add(variable)
+                found.add(self.slot_read(made))
+                waiting += made.operands if isinstance(made, _RENAMING) else ()
+        return found - {""}
+
+    def is_tested(self, variable: Var) -> bool:
+        while isinstance(variable.definition, (ir.Copy, ir.Cast)):
+            variable = variable.definition.operands[0]
+        made = variable.definition
+        return variable in self.tested or (made is not None and self.slot_read(made) in self.tested)
+
+    def slot_read(self, statement: Stmt) -> str:
+        if isinstance(statement, ir.FieldAccess):
+            return self._around.fields[statement.field]
+        if isinstance(statement, ir.Invoke):
+            return slots.answer(statement.method)
+        return slots.CONTENTS if isinstance(statement, ir.ArrayLoad) else ""
+
+    def _find_followed(self) -> set[Var]:
+        """The variables that may hold what the client follows, or lead to it."""
+        waiting = [each.result for each in self.origins if each.result is not None]
+        for origin in self.origins:
+            waiting += [original(each) for each in origin.operands if each.kind == "A"]
+        waiting += [each for each in self.body.parameters if self.is_callee and each.kind == "A"]
+        followed = set(waiting)
+        for variable in waiting:
+            for use in variable.uses:
+                is_store = isinstance(use, (ir.PutField, ir.ArrayStore))
+                held = original(use.operands[0]) if is_store else use.result
+                if held is not None and held.kind == "A" and held not in followed:
+                    followed.add(held)
+                    waiting.append(held)
+        return followed
+
+    def _find_telling(self) -> None:
+        waiting = [each for each in self.body.statements if self._tells_by_itself(each)]
+        self.telling.update(waiting)
+        for statement in waiting:
+            self._note_reads(statement)
+            for operand in statement.operands:
+                self.matters.add(operand)
+                made = operand.definition
+                if made is not None and made not in self.telling:
+                    self.telling.add(made)
+                    waiting.append(made)
+        self.matters.update([each.result for each in self.origins if each.result is not None])
+        for statement in self.body.statements:
+            if statement.result is not None and statement.result.kind == "A":
+                self._note_reads(statement, statement.result in self._followed)
+
+    def _tells_by_itself(self, statement: Stmt) -> bool:
+        if isinstance(statement, (ir.If, ir.Switch)) or statement in self.origins:
+            return True
+        if isinstance(statement, ir.Return):
+            return self.is_callee
+        if isinstance(statement, (ir.PutField, ir.PutStatic)):
+            return self.is_callee or self._around.fields[statement.field] in self._touched
+        if isinstance(statement, (ir.ArrayStore, ir.ArrayLoad)):
+            return any(each in self._followed for each in statement.operands)
+        if not isinstance(statement, ir.Call):
+            return False
+        model = self._around.models[statement.method]
+        if model.assertions or model.container or model.position:
+            return True
+        bodies = self._around.targets.of(statement).bodies
+        if any(each in self._followed for each in statement.operands):
+            return bool(bodies) or statement.dispatches
+        if len(bodies) != 1 or not is_small(bodies[0]):
+            return False
+        footprint = self._around.footprints.of(bodies[0])
+        return footprint.throws or not footprint.writes.isdisjoint(self._touched)
+
+    @cached_property
+    def _touched(self) -> frozenset[str]:
+        return self._around.footprints.of(self.body).reads
+
+    def _note_reads(self, statement: Stmt, counts: bool = True) -> None:
+        if not counts or isinstance(statement, (ir.PutField, ir.PutStatic)):
+            return
+        read = [self.slot_read(statement)]
+        if isinstance(statement, ir.Call):
+            model = self._around.models[statement.method]
+            read += [slots.CONTENTS] if model.container or model.position else []
+            read += [slots.ANSWER + name for each in model.nullable for name in each.after]
+            read += [slots.BOX]
+            for body in self._around.targets.of(statement).bodies:
+                read += self._around.footprints.of(body).reads
+                read += [slots.ORDER]
+        elif isinstance(statement, ir.If):
+            read += [slots.ORDER]
+        for slot in read:
+            self._readers[slot] = self._readers.get(slot, 0) | 1 << statement.block.number
+        if isinstance(statement, (ir.Binary, ir.InstanceOf, ir.If)):
+            pure = slots.pure(statement)
+            self._readers[pure] = self._readers.get(pure, 0) | 1 << statement.block.number
+
+
+class _Liveness:
+    """Counting the uses in the `counted` statements only, if they are given."""
+
+    def __init__(self, body: Body, counted: set[Stmt] | None) -> None:
+        self._counted = counted
+        blocks = body.blocks
+        used, defined = [0] * len(blocks), [0] * len(blocks)
+        # What each block hands to the phis of those after it.
+        handed = [0] * len(blocks)
+        for block in blocks:
+            used[block.number] = self._back_to(block, 0, 0)
+            for statement in block.statements:
+                if statement.result is not None:
+                    defined[block.number] |= 1 << statement.result.number
+                if type(statement) is ir.Phi and (counted is None or statement in counted):
+                    for source, operand in zip(block.predecessors, statement.operands, strict=True):
+                        handed[source.number] |= 1 << operand.number
+        self._out = handed
+        changed = True
+        while changed:
+            changed = False
+            for block in reversed(blocks):
+                mask = handed[block.number]
+                for following in block.exits():
+                    at = following.number
+                    mask |= (used[at] | handed[at]) & ~defined[at]
+                changed |= mask != handed[block.number]
+                handed[block.number] = mask
+        self._before: dict[Stmt, int] = {}
+
+    def before(self, statement: Stmt) -> int:
+        mask = self._before.get(statement)
+        if mask is None:
+            block = statement.block
+            mask = self._back_to(block, statement.index, self._out[block.number])
+            self._before[statement] = mask
+        return mask
+
+    def _back_to(self, block: Block, index: int, mask: int) -> int:
+        counted = self._counted
+        for statement in reversed(block.statements):
+            if statement.index < index or type(statement) is ir.Phi:
+                break
+            if statement.result is not None:
+                mask &= ~(1 << statement.result.number)
+            if counted is None or statement in counted:
+                for operand in statement.operands:
+                    mask |= 1 << operand.number
+        return mask
+
+
+def _mask_of_blocks(statements: Collection[Stmt]) -> int:
+    mask = 0
+    for statement in statements:
+        mask |= 1 << statement.block.number
+    return mask
