@@ -31,6 +31,12 @@ ANNOTATION_KEYS = ("annotation", "with_", "without", "parameter")
 VALUE = re.compile(r"(this|return|args|arg\d+)(\.\w+)*")
 # The keys whose operand is read as a constant, and may so be a number or a boolean.
 CONSTANT_KEYS = ("when", "key", "other", "searched", "replacement")
+# Classes that have the methods which a type's entries name for its subtypes alone.
+WITNESSES = {
+    "java/lang/Enum": ["java/time/Month"],
+    "java/lang/Object": ["java/io/File", "java/util/List"],
+}
+KEYED = ("contains", "look-up", "put", "ensure", "remove")
 
 
 class Libraries:
@@ -148,7 +154,8 @@ def method_problems(entry, libraries):
     matches = [
         (name, text, method)
         for name in names
-        for method in libraries.methods(name)
+        for owner in [name, *WITNESSES.get(name, [])]
+        for method in libraries.methods(owner)
         for text in entry.methods
         if method_pattern(text).matches(method.ref)
     ]
@@ -160,12 +167,27 @@ def method_problems(entry, libraries):
     for name in names:
         if all(name != owner for owner, _, _ in matches):
             yield f"{name} has none of the methods"
+    if isinstance(entry, schema.Nullable | schema.NotNull):
+        yield from result_problems(entry, matches, libraries)
     takes_characters = isinstance(entry, schema.Guard) or getattr(entry, "characters", False)
+    takes_boolean = isinstance(entry, schema.Assertion) and entry.holds in ("true", "false")
     for key, value in values_of(entry):
-        primitive = takes_characters or key in CONSTANT_KEYS
+        primitive = takes_characters or takes_boolean or key in CONSTANT_KEYS
         types = [type_ for _, _, method in matches for type_ in types_at(value, method)]
         if not any(is_reference(type_) or (primitive and type_ != "V") for type_ in types):
             yield f"no overload of {', '.join(entry.methods)} has an object as {value}"
+
+
+def result_problems(entry, matches, libraries):
+    for text in dict.fromkeys(text for _, text, _ in matches):
+        results = [method.signature.returns for _, matched, method in matches if matched == text]
+        if not any(map(is_reference, results)):
+            yield f"{text} returns no object"
+    methods = [method for name in class_names(entry.type) for method in libraries.methods(name)]
+    tests = {method.name for method in methods if method.signature.returns == "Z"}
+    for name in getattr(entry, "after", []):
+        if name not in tests:
+            yield f"there is no boolean method {name}"
 
 
 def values_of(entry):
@@ -177,10 +199,17 @@ def values_of(entry):
         given = getattr(entry, key)
         if key in ("type", "methods") or not isinstance(given, str | list | dict):
             continue
-        needed = key == "value" or (key == "subject" and (entry.on or entry.unless))
-        if needed or given != defaults.get(key):
+        if is_needed(entry, key) or given != defaults.get(key):
             texts = list(given) if isinstance(given, dict) else listed(given)
             yield from [(key, parts[1]) for parts in map(VALUE.fullmatch, texts) if parts]
+
+
+def is_needed(entry, key):
+    if isinstance(entry, schema.Container):
+        return (key == "key" and entry.does in KEYED) or (key == "value" and entry.does == "put")
+    if isinstance(entry, schema.Assertion) and entry.holds == "never":
+        return False
+    return key == "value" or (key == "subject" and (entry.on or entry.unless))
 
 
 def types_at(value, method):
@@ -209,6 +238,11 @@ MISTAKES = {
     f'fluent = [{{ {STRING}, methods = ["valueOf"] }}]': "as this",
     f'source = [{{ {STRING}, methods = ["length"], what = "w" }}]': "as return",
     f'mark = [{{ {STRING}, methods = ["trim"], name = "m", when.arg0 = "x" }}]': "as arg0",
+    f'container = [{{ {STRING}, methods = ["trim"], does = "look-up" }}]': "as arg0",
+    f'container = [{{ {STRING}, methods = ["concat"], does = "put" }}]': "as arg1",
+    f'assertion = [{{ {STRING}, methods = ["charAt"] }}]': "as arg0",
+    f'nullable = [{{ {STRING}, methods = ["trim"], case = "c", after = ["isBlanc"] }}]': "isBlanc",
+    f'not_null = [{{ {STRING}, methods = ["length"] }}]': "returns no object",
     'managed = [{ annotation = "jakarta.servlet.Filter" }]': "not an annotation",
     'type = [{ name = "org.jooq.Field", supertypes = ["java.util.Map"] }]': "not a java/util/Map",
 }
