@@ -133,7 +133,9 @@ def _order(store: Store, left: int, operator: str, right: int) -> bool:
     return store.learn(store.read((left, slots.ORDER, (right,))), facts.compared(operator, _ZERO))
 
 
-def same_object(store: Store, left: int, right: int, is_same: bool, by_equals: bool = False) -> bool:
+def same_object(
+    store: Store, left: int, right: int, is_same: bool, by_equals: bool = False
+) -> bool:
     """Learn that two references are, or are not, to one object or `by_equals` to equal ones."""
     first, second = store.facts[left], store.facts[right]
     if left == right or (first.null and second.null):

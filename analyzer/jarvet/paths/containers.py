@@ -139,7 +139,9 @@ class ContainerCall:
         if container is not None and position is not None:
             size = store.facts[store.read((container, slots.SIZE, ()), A_COUNT)]
             if size.low == size.high <= _MAX_COUNTED:
-                store.cells[self._holder, slots.POSITION, ()] = store.new(facts.number(position + 1))
+                store.cells[self._holder, slots.POSITION, ()] = store.new(
+                    facts.number(position + 1)
+                )
             element = store.cells.get((container, slots.AT, ((position,),)))
         if element is None:
             element = store.new()
@@ -147,7 +149,9 @@ class ContainerCall:
             null = None if container is None else some_null(store, container)
             if null is not None and (not is_placed or (container, slots.SOME, ()) in store.cells):
                 stores.append(self._give(store.copy(), null))
-        owner = store.cells.get((self._holder if container is None else container, slots.KEYS_OF, ()))
+        owner = store.cells.get(
+            (self._holder if container is None else container, slots.KEYS_OF, ())
+        )
         if owner is not None:
             store.cells[owner, slots.AT, (store.key(element),)] = store.new(AN_OBJECT)
         self._give(store, element)

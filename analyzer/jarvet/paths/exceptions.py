@@ -81,4 +81,6 @@ def catches_null(at: Stmt) -> bool:
 
 
 def _is_written(handler: Block) -> bool:
-    return all(each.origin is not Origin.RESOURCE for each in handler.statements if type(each) is Catch)
+    return all(
+        each.origin is not Origin.RESOURCE for each in handler.statements if type(each) is Catch
+    )

@@ -13,7 +13,8 @@ from jarvet_frontend.ir.body import Body
 _DEPTH: Final = 3
 _MAX_SLOTS: Final = 96
 _READS_CONTENTS: Final = ("size", "is-empty", "peek", "iterate", "view", "keys", "contains")
-_SMALL_BLOCKS: Final = 14
+_SMALL_BRANCHES: Final = 4
+_SMALL_CALLS: Final = 6
 _SMALL_STATEMENTS: Final = 50
 
 
@@ -35,7 +36,15 @@ ANYTHING: Final = LIBRARY._replace(is_open=True)
 
 
 def is_small(body: Body) -> bool:
-    return len(body.blocks) <= _SMALL_BLOCKS and len(body.statements) <= _SMALL_STATEMENTS
+    """Whether all its paths are few enough to be worth knowing."""
+    if len(body.statements) > _SMALL_STATEMENTS:
+        return False
+    branches = sum([len(block.successors) - 1 for block in body.blocks if block.successors])
+    throwing = [block for block in body.blocks if type(block.statements[-1]) is ir.Throw]
+    calls = sum(
+        [isinstance(each, ir.Call) for each in body.statements if each.block not in throwing]
+    )
+    return branches <= _SMALL_BRANCHES and calls <= _SMALL_CALLS
 
 
 class Footprints:
@@ -56,6 +65,13 @@ class Footprints:
                 found = _joined(found, self.of(callee, depth - 1))
             self._deep[body, depth] = found
         return found
+
+    def getter(self, body: Body) -> str:
+        """The slot of the field that it returns, if that is all it does."""
+        match body.statements:
+            case [ir.Parameter(), ir.GetField() as read, ir.Return() as end] if end.operands:
+                return self._fields[read.field] if end.operands[0] is read.result else ""
+        return ""
 
     def of_call(self, callees: Callees) -> Footprint:
         if callees.is_open or not callees.bodies:

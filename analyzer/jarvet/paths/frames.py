@@ -28,7 +28,9 @@ def enter(
         for cell, held in by_holder.get(holder, ()) if depths[holder] < MAX_DEPTH else ():
             slot = slots.family(cell[1])
             is_used = slot in footprint.reads or slot in footprint.writes or slot[0] == slots.PURE
-            is_function = holder != STATICS and store.facts[holder].exact and slot[0] == slots.FINAL_FIELD
+            is_function = (
+                holder != STATICS and store.facts[holder].exact and slot[0] == slots.FINAL_FIELD
+            )
             if is_used or (footprint.is_open and (held in carriers or is_function)):
                 cells.append((cell, held))
                 if held not in depths:
@@ -36,7 +38,7 @@ def enter(
                     waiting.append(held)
     cells = closed(cells, [STATICS, *arguments])
     named = list(zip(callee.parameters, arguments, strict=True))
-    # Having pins is what makes a store keep the static fields for its caller.
+    # Having pins is what makes a store keep its nulls for its caller.
     frozen, order = store.renumbered([] if arguments else [store.new()], named, cells)
     facts = [
         fact if fact.label is None else fact._replace(label=symbol)
@@ -60,7 +62,8 @@ def leave(
     numbers = dict(enumerate(order))
     numbers[STATICS] = STATICS
     for cell, _ in entry.cells:
-        store.cells.pop(moved(cell, numbers), None)
+        if slots.family(cell[1]) in footprint.writes:
+            store.cells.pop(moved(cell, numbers), None)
     overwrite(store, order, footprint)
     for cell, held in left.cells:
         for key in (cell[0], *cell[2]):

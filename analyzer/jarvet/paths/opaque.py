@@ -207,6 +207,8 @@ class OpaqueCalls:
             is_followed = bool(fact.null) or fact.label is not None
             ways += [if_null] if if_null is not None and (is_followed or test.exact) else []
             if store.learn(symbol, AN_OBJECT):
-                ways.append(store.bind(result, facts.number(not test.returns)) if test.exact else store)
+                ways.append(
+                    store.bind(result, facts.number(not test.returns)) if test.exact else store
+                )
             return ways
         return [store]

@@ -36,22 +36,29 @@ def blocks_ahead(body: Body) -> list[int]:
 class Plan:
     """`origins` are the statements at which a client starts to follow a null, with its fact.
 
-    In a callee, what is returned and stored matters too, and so does all that a caller hands in.
+    `holders` are the other variables that hold such a null, or lead to one. In a callee, what is
+    returned matters too, and a small one `tells_all` that it reads and writes to its caller.
     """
 
     def __init__(
-        self, around: Surroundings, body: Body, origins: Mapping[Stmt, Fact], is_callee: bool
+        self,
+        around: Surroundings,
+        body: Body,
+        origins: Mapping[Stmt, Fact],
+        holders: Collection[Var],
+        is_callee: bool,
     ) -> None:
         self.body = body
         self.origins = origins
         self.is_callee = is_callee
-        self.is_small = is_small(body)
+        self.tells_all = is_callee and is_small(body)
         self._around = around
         self._ahead = blocks_ahead(body)
         self._origin_blocks = _mask_of_blocks(origins)
-        self._followed = self._find_followed()
-        # The blocks in which each slot is read.
+        self._followed = self._find_followed(holders)
+        # The blocks in which each slot is read, and the slots that several statements read.
         self._readers: dict[str, int] = {}
+        self.reread: set[str] = set()
         self.matters: set[Var] = set()
         self.telling: set[Stmt] = set()
         self._find_telling()
@@ -63,8 +70,8 @@ class Plan:
         return self._live.before(statement), self._told.before(statement)
 
     def wants(self, block: Block, slot: str) -> bool:
-        readers = self._readers.get(slots.family(slot), 0)
-        return slot == slots.LENGTH or readers & self._ahead[block.number] != 0
+        readers = self._readers.get(slots.CONTENTS if slot[0] == slots.CONTENT else slot, 0)
+        return readers & self._ahead[block.number] != 0
 
     def may_be_null(self, slot: str) -> bool:
         """Whether a read of the field is an origin."""
@@ -76,17 +83,6 @@ class Plan:
 
     def has_origin_ahead(self, block: Block) -> bool:
         return self._ahead[block.number] & self._origin_blocks != 0
-
-    def count_ahead(self, block: Block) -> int:
-        return self._ahead[block.number].bit_count()
-
-    def can_return(self, block: Block) -> bool:
-        return self._ahead[block.number] & self._returns != 0
-
-    @cached_property
-    def _returns(self) -> int:
-        ends = [block.statements[-1] for block in self.body.blocks]
-        return _mask_of_blocks([end for end in ends if isinstance(end, ir.Return)])
 
     @cached_property
     def tested(self) -> set[Var | str]:
@@ -118,22 +114,35 @@ class Plan:
             return self._around.fields[statement.field]
         if isinstance(statement, ir.Invoke):
             return slots.answer(statement.method)
+        if isinstance(statement, ir.ArrayLength):
+            return slots.LENGTH
         return slots.CONTENTS if isinstance(statement, ir.ArrayLoad) else ""
 
-    def _find_followed(self) -> set[Var]:
+    def _find_followed(self, holders: Collection[Var]) -> set[Var]:
         """The variables that may hold what the client follows, or lead to it."""
-        waiting = [each.result for each in self.origins if each.result is not None]
-        for origin in self.origins:
-            waiting += [original(each) for each in origin.operands if each.kind == "A"]
-        waiting += [each for each in self.body.parameters if self.is_callee and each.kind == "A"]
-        followed = set(waiting)
+        leading = {name for each in holders for name in (each, original(each))}
+        followed = leading | {each.result for each in self.origins if each.result is not None}
+        for test in self.origins:
+            if type(test) is ir.If:
+                followed.update([original(each) for each in test.operands])
+        waiting = list(followed)
         for variable in waiting:
             for use in variable.uses:
-                is_store = isinstance(use, (ir.PutField, ir.ArrayStore))
-                held = original(use.operands[0]) if is_store else use.result
-                if held is not None and held.kind == "A" and held not in followed:
-                    followed.add(held)
-                    waiting.append(held)
+                is_call = isinstance(use, ir.Call)
+                is_kept = is_call or isinstance(use, (ir.PutField, ir.ArrayStore))
+                is_through = use.operands[0] is variable and not isinstance(use, _RENAMING)
+                if isinstance(use, ir.Call) and use.receiver is not variable:
+                    is_through = False
+                if is_through and variable not in leading:
+                    continue
+                leads = variable in leading or type(use) is ir.New
+                holder = original(use.operands[0]) if is_kept and not is_through else None
+                for held, holds in ((use.result, leads), (holder, True)):
+                    known = leading if holds else followed
+                    if held is not None and held.kind == "A" and held not in known:
+                        known.add(held)
+                        followed.add(held)
+                        waiting.append(held)
         return followed
 
     def _find_telling(self) -> None:
@@ -148,9 +157,9 @@ class Plan:
                     self.telling.add(made)
                     waiting.append(made)
         self.matters.update([each.result for each in self.origins if each.result is not None])
-        for statement in self.body.statements:
-            if statement.result is not None and statement.result.kind == "A":
-                self._note_reads(statement, statement.result in self._followed)
+        for variable in self._followed:
+            if variable.definition is not None and variable.definition not in self.telling:
+                self._note_reads(variable.definition)
 
     def _tells_by_itself(self, statement: Stmt) -> bool:
         if isinstance(statement, (ir.If, ir.Switch)) or statement in self.origins:
@@ -158,7 +167,9 @@ class Plan:
         if isinstance(statement, ir.Return):
             return self.is_callee
         if isinstance(statement, (ir.PutField, ir.PutStatic)):
-            return self.is_callee or self._around.fields[statement.field] in self._touched
+            if self.tells_all or statement.operands[-1] in self._followed:
+                return True
+            return self._around.fields[statement.field] in self._touched
         if isinstance(statement, (ir.ArrayStore, ir.ArrayLoad)):
             return any(each in self._followed for each in statement.operands)
         if not isinstance(statement, ir.Call):
@@ -169,34 +180,51 @@ class Plan:
         bodies = self._around.targets.of(statement).bodies
         if any(each in self._followed for each in statement.operands):
             return bool(bodies) or statement.dispatches
-        if len(bodies) != 1 or not is_small(bodies[0]):
+        if len(bodies) != 1:
             return False
         footprint = self._around.footprints.of(bodies[0])
+        if not self._statics.isdisjoint(footprint.reads):
+            return True
+        if not is_small(bodies[0]):
+            return False
         return footprint.throws or not footprint.writes.isdisjoint(self._touched)
 
     @cached_property
     def _touched(self) -> frozenset[str]:
         return self._around.footprints.of(self.body).reads
 
-    def _note_reads(self, statement: Stmt, counts: bool = True) -> None:
-        if not counts or isinstance(statement, (ir.PutField, ir.PutStatic)):
+    @cached_property
+    def _statics(self) -> set[str]:
+        """The static fields that may hold what the client follows."""
+        found = {self._around.fields[each.field] for each in self._static_stores}
+        for origin in self.origins:
+            if isinstance(origin, ir.Call) and origin.result not in self._followed:
+                found |= self._around.footprints.of_call(self._around.targets.of(origin)).writes
+        return found
+
+    @property
+    def _static_stores(self) -> list[ir.PutStatic]:
+        uses = [use for variable in self._followed for use in variable.uses]
+        return [use for use in uses if type(use) is ir.PutStatic]
+
+    def _note_reads(self, statement: Stmt) -> None:
+        if isinstance(statement, (ir.PutField, ir.PutStatic)):
             return
-        read = [self.slot_read(statement)]
+        read = {self.slot_read(statement)}
         if isinstance(statement, ir.Call):
             model = self._around.models[statement.method]
-            read += [slots.CONTENTS] if model.container or model.position else []
-            read += [slots.ANSWER + name for each in model.nullable for name in each.after]
-            read += [slots.BOX]
+            read.update([slots.CONTENTS] if model.container or model.position else [])
+            read.update([slots.ANSWER + name for each in model.nullable for name in each.after])
+            read.add(slots.BOX)
             for body in self._around.targets.of(statement).bodies:
-                read += self._around.footprints.of(body).reads
-                read += [slots.ORDER]
-        elif isinstance(statement, ir.If):
-            read += [slots.ORDER]
+                read |= self._around.footprints.of(body).reads
+        elif isinstance(statement, (ir.Binary, ir.InstanceOf, ir.If)):
+            read.update((slots.pure(statement), slots.ORDER))
+        readers, bit = self._readers, 1 << statement.block.number
         for slot in read:
-            self._readers[slot] = self._readers.get(slot, 0) | 1 << statement.block.number
-        if isinstance(statement, (ir.Binary, ir.InstanceOf, ir.If)):
-            pure = slots.pure(statement)
-            self._readers[pure] = self._readers.get(pure, 0) | 1 << statement.block.number
+            if slot in readers:
+                self.reread.add(slot)
+            readers[slot] = readers.get(slot, 0) | bit
 
 
 class _Liveness:

@@ -29,7 +29,9 @@ def symbol_of(store: Store, variable: Var) -> int:
         if type(made) is ir.Const:
             value = literal(made.value)
             return store.new(NOTHING if value is UNKNOWN else facts.of_constant(value))
-        is_this = type(made) is ir.Parameter and not made.position and not made.body.method.is_static
+        is_this = (
+            type(made) is ir.Parameter and not made.position and not made.body.method.is_static
+        )
         is_object = is_this or isinstance(made, _OBJECT_MAKERS)
         symbol = store.variables[variable] = store.new(AN_OBJECT if is_object else NOTHING)
     return symbol

@@ -139,47 +139,70 @@ class Store:
             reached |= new
         return reached
 
-    def freeze(self, live: int, telling: int, is_wanted: Callable[[str], bool]) -> Frozen:
-        """Keep the `live` variables, and the facts of those that are `telling` or carry a label.
+    def freeze(
+        self, live: int, telling: int, is_wanted: Callable[[str], bool], tells_all: bool
+    ) -> Frozen:
+        """Keep the `live` variables that carry a label, and those that are `telling`.
 
-        Both are masks of variables' numbers. A cell stays if it `is_wanted` or is the caller's.
+        Both are masks of variables' numbers. A cell stays if it `is_wanted`, or if it is the
+        caller's and either carries a label or the path `tells_all`.
         """
-        carriers = self.carriers()
+        carriers, facts = self.carriers(), self.facts
         kept = [
             (variable.number, variable, symbol)
             for variable, symbol in self.variables.items()
             if telling >> variable.number & 1
-            or (live >> variable.number & 1 and (symbol in carriers or self.facts[symbol].null))
+            or (live >> variable.number & 1 and (symbol in carriers or facts[symbol].null))
         ]
         kept.sort()
-        roots = [*range(self.pins), *[symbol for _, _, symbol in kept]]
-        cells = self._cells_from(roots, carriers, is_wanted) if self.cells else []
-        mentions = [0] * len(self.facts)
+        pins = list(range(self.pins))
+        roots = pins + [symbol for _, _, symbol in kept]
+        mentions = [0] * len(facts)
         for symbol in roots:
             mentions[symbol] += 1
-        cells = self._saying_something(cells, mentions)
-        named = [(variable, symbol) for _, variable, symbol in kept if self._says(symbol, mentions)]
-        return self.renumbered(list(range(self.pins)), named, cells)[0]
+        cells = self._cells_from(roots, carriers, is_wanted, tells_all) if self.cells else []
+        cells = self._saying_something(cells, mentions) if cells else cells
+        named = [
+            (variable, symbol)
+            for _, variable, symbol in kept
+            if mentions[symbol] > 1 or facts[symbol] != NOTHING
+        ]
+        return self.renumbered(pins, named, cells)[0]
 
     def _cells_from(
-        self, roots: list[int], carriers: set[int], is_wanted: Callable[[str], bool]
+        self,
+        roots: list[int],
+        carriers: set[int],
+        is_wanted: Callable[[str], bool],
+        tells_all: bool,
     ) -> list[tuple[Cell, int]]:
-        by_holder = self.by_holder()
-        callers = self.reach([STATICS, *range(self.pins)]) if self.pins else ()
-        found = []
+        by_holder: dict[int, list[tuple[Cell, int]]] = {}
+        for row in self.cells.items():
+            (holder, slot, _), held = row
+            # An object that the path has made may be a function, or be returned.
+            if (
+                tells_all
+                or is_wanted(slot)
+                or (held in carriers and (self.pins or (holder >= 0 and self.facts[holder].exact)))
+            ):
+                by_holder.setdefault(holder, []).append(row)
+        found: list[tuple[Cell, int]] = []
+        if not by_holder:
+            return found
         depths = dict.fromkeys([STATICS, *roots], 0)
         waiting = list(depths)
+        has_keys = False
         for holder in waiting:
-            for row in by_holder.get(holder, ()) if depths[holder] < MAX_DEPTH else ():
-                cell, held = row
-                # An object that the path has made may be a function, or be returned.
-                is_carried = held in carriers and holder != STATICS and self.facts[holder].exact
-                if is_carried or holder in callers or is_wanted(cell[1]):
-                    found.append(row)
+            rows = by_holder.get(holder)
+            if rows is not None and depths[holder] < MAX_DEPTH:
+                rows.sort(key=_slot_of)
+                found += rows
+                for cell, held in rows:
+                    has_keys = has_keys or bool(cell[2])
                     if held not in depths:
                         depths[held] = depths[holder] + 1
                         waiting.append(held)
-        return closed(found, waiting[: len(set(roots)) + 1])
+        return closed(found, [STATICS, *roots]) if has_keys else found
 
     def by_holder(self) -> dict[int, list[tuple[Cell, int]]]:
         rows: dict[int, list[tuple[Cell, int]]] = {}

@@ -10,7 +10,7 @@ from jarvet.checks.nullness.contracts import Contracts
 from jarvet.checks.nullness.doubts import doubt_of
 from jarvet.checks.nullness.fates import Fates
 from jarvet.checks.nullness.flow import NullFlow, release
-from jarvet.checks.nullness.origins import OriginFinder
+from jarvet.checks.nullness.origins import HARMS, OriginFinder
 from jarvet.checks.nullness.search import Event, Search
 from jarvet.checks.nullness.states import Failure
 from jarvet.checks.nullness.story import tell
@@ -52,7 +52,7 @@ class NullCheck:
         candidates: list[Candidate] = []
         cut = 0
         for body in self._bodies(classes):
-            origins = finder.find(body)
+            origins = finder.find(body, HARMS)
             if origins.facts:
                 start = flow.start(body, origins)
                 search = Search(flow, start)

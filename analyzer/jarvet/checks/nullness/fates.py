@@ -9,6 +9,7 @@ from typing import Final, NamedTuple
 from jarvet.checks.nullness.uses import Uses
 from jarvet.paths import slots
 from jarvet.paths.surroundings import Surroundings
+from jarvet.values.shape import returns_of
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
@@ -27,7 +28,7 @@ class Fate(NamedTuple):
 
 
 _NONE: Final = Fate()
-_HARM: Final = Fate(True, True, True)
+_HARM: Final = Fate(harms=True)
 
 
 def tested_for_null(statement: Stmt) -> tuple[Var, Block, Block] | None:
@@ -39,6 +40,29 @@ def tested_for_null(statement: Stmt) -> tuple[Var, Block, Block] | None:
         return None
     equal, other = statement.block.successors[:: 1 if statement.operator == "eq" else -1]
     return (left if right.type == NULL else right), equal, other
+
+
+def has_null_return(body: Body) -> bool:
+    return any(value.type == NULL for value, _ in returned_by(body))
+
+
+def returned_by(body: Body) -> list[tuple[Var, Stmt]]:
+    ends = [end.operands[0] for end in returns_of(body) if end.operands]
+    return sources_of([each for each in ends if each.kind == "A"])
+
+
+def sources_of(values: list[Var]) -> list[tuple[Var, Stmt]]:
+    """The variables from which those are copied or merged, with their definitions."""
+    found = []
+    seen = set(values)
+    for value in values:
+        made = value.definition
+        if isinstance(made, (ir.Phi, ir.Copy, ir.Cast)):
+            values += [each for each in made.operands if each not in seen]
+            seen.update(made.operands)
+        elif made is not None:
+            found.append((value, made))
+    return found
 
 
 def names_of(variable: Var) -> list[Var]:
@@ -101,7 +125,7 @@ class Fates:
         return fate
 
     def after(self, test: Stmt | None, variable: Var, depth: int = DEPTH) -> Fate:
-        is_returned = is_tested = False
+        harms = is_returned = is_tested = False
         stored: set[str] = set()
         waiting = [variable]
         for current in waiting:
@@ -109,19 +133,21 @@ class Fates:
                 if type(use) in (ir.Copy, ir.Cast):
                     continue
                 if any(each.value is name for each in self._uses.at(use)):
-                    return _HARM
+                    harms = True
+                    if type(use) is not ir.Return:
+                        continue
                 fate = self._at(use, name, depth)
-                if fate.harms:
-                    return _HARM
                 is_tested |= fate.is_tested
                 stored |= fate.stored
-                if any(self.of_slot_after(use, each, depth).harms for each in fate.stored):
-                    return _HARM
+                harms = harms or fate.harms
+                for slot in () if harms else fate.stored:
+                    later = self.of_slot_after(use, slot, depth)
+                    harms, is_returned = harms or later.harms, is_returned or later.is_returned
                 is_returned |= type(use) is ir.Return
                 result = use.result
                 if fate.is_returned and result and result.kind == "A" and result not in waiting:
                     waiting.append(result)
-        return Fate(False, is_returned, is_tested, frozenset(stored))
+        return Fate(harms, is_returned, is_tested, frozenset(stored))
 
     def _at(self, use: Stmt, name: Var, depth: int) -> Fate:
         """Here `is_returned` says that the statement's result may be the null."""
@@ -164,17 +190,17 @@ class Fates:
             is_function = call.dispatches and _is_handed(call.operands[0]) and callees.is_open
             return Fate(harms=is_function and depth < DEPTH)
         if not depth:
-            return _HARM
+            return Fate(True, True)
         fates = [
             self.of(parameter, depth - 1)
             for body in callees.bodies
             for parameter, actual in zip(body.parameters, call.actuals, strict=True)
             if actual is name
         ]
+        answers_null = any(map(has_null_return, callees.bodies))
         return Fate(
             any(fate.harms for fate in fates),
-            # One that tests its argument may answer null with null.
-            any(fate.is_returned or fate.is_tested for fate in fates),
+            any(fate.is_returned or (fate.is_tested and answers_null) for fate in fates),
             any(fate.is_tested for fate in fates),
             frozenset().union(*[fate.stored for fate in fates]),
         )
@@ -214,7 +240,11 @@ class Fates:
                 for each in body.statements
                 if each.result is not None and any(map(tested_for_null, each.result.uses))
             )
-            fate = _NONE if is_guarded else self._read_from(body.statements, slot, depth)
+            fate = (
+                Fate(is_tested=True)
+                if is_guarded
+                else self._read_from(body.statements, slot, depth)
+            )
             self._of_slots[body, slot, depth] = fate
         return fate
 

@@ -7,9 +7,9 @@ one, or that is small and may decide a branch. Nothing flows out into callers: e
 from collections.abc import Iterator
 from typing import Final
 
-from jarvet.checks.nullness.fates import Fates
-from jarvet.checks.nullness.origins import ANNOTATED, OriginFinder, Origins
-from jarvet.checks.nullness.states import Failure, Frame, Site, State, Thrown
+from jarvet.checks.nullness.fates import Fate, Fates
+from jarvet.checks.nullness.origins import ANNOTATED, HARMS, OriginFinder, Origins
+from jarvet.checks.nullness.states import Failure, Frame, Purpose, Site, State, Thrown, has_function
 from jarvet.checks.nullness.walk import Found, Walker
 from jarvet.paths import frames, slots
 from jarvet.paths.containers import some_null
@@ -23,10 +23,11 @@ from jarvet.paths.surroundings import Surroundings
 from jarvet.paths.targets import Callees
 from jarvet.solvers.ifds import Successors
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Body, Stmt
+from jarvet_frontend.ir.body import Body, Stmt, Var
+from jarvet_frontend.lowering.lambdas import INFIX
 from jarvet_frontend.program.library import Access
 
-HELPER_DEPTH: Final = 3
+HELPER_DEPTH: Final = 2
 ONE_OF_SEVERAL: Final = "one of several implementations"
 ON_A_GUESS: Final = "only if another value is null"
 
@@ -44,11 +45,12 @@ class NullFlow:
         self._finder = finder
         self._fates = fates
         self._opaque = OpaqueCalls(around)
-        self._plans: dict[tuple[Body, bool], tuple[Plan, Origins]] = {}
-        self._frames: dict[tuple[Body, Frozen, int, bool], Frame] = {}
+        self._plans: dict[tuple[Body, Fate, tuple[Var, ...]], tuple[Plan, Origins]] = {}
+        self._frames: dict[tuple[Body, Frozen, Purpose], Frame] = {}
 
     def start(self, body: Body, origins: Origins) -> State:
-        frame = Frame(Plan(self._around, body, origins.facts, False), origins, EMPTY, HELPER_DEPTH, False)
+        plan = Plan(self._around, body, origins.facts, origins.holders, False)
+        frame = Frame(plan, origins, EMPTY, Purpose(HELPER_DEPTH))
         return frame.state("at", body.statements[0], EMPTY)
 
     def release(self) -> None:
@@ -73,6 +75,10 @@ class NullFlow:
         waiting = [] if start is None else [(start, store)]
         while waiting:
             for call, each in self._walker.run(frame, *waiting.pop(), found):
+                if self._inlined(frame, call, each):
+                    following = self._walker.after(frame, call, each, found)
+                    waiting += [] if following is None else [(following, each)]
+                    continue
                 if self._needs_state(frame, call, each):
                     frozen = self._walker.freeze(frame, call, each)
                     found.setdefault(frame.state("calls", call, frozen), each.turns)
@@ -86,20 +92,32 @@ class NullFlow:
                     elif following is not None:
                         waiting.append((following, after))
 
+    def _inlined(self, frame: Frame, call: ir.Call, store: Store) -> bool:
+        """Do what a plain getter does, which spares a frame."""
+        bodies = self._around.targets.of(call).bodies
+        slot = self._around.footprints.getter(bodies[0]) if len(bodies) == 1 else ""
+        if not slot or call.result is None or call in frame.origins.giving:
+            return False
+        cell = (symbol_of(store, call.operands[0]), slot, ())
+        if cell in store.cells or call.result in frame.plan.matters:
+            store.variables[call.result] = store.read(cell, frame.plan.origins.get(call, NOTHING))
+        return True
+
     def _needs_state(self, frame: Frame, call: ir.Call, store: Store) -> bool:
         callees = self._callees(call, store)
-        if self._depth_of_entry(frame, call, callees, store) is not None:
+        if self._purpose(frame, call, callees, store) is not None:
             return True
         return store.has_label() and any(True for _ in self._functions(call, callees, store))
 
     def _callees(self, call: ir.Call, store: Store) -> Callees:
         receiver = store.variables.get(call.operands[0]) if call.dispatches else None
-        return self._around.targets.of(call, "" if receiver is None else store.facts[receiver].exact)
+        exact = "" if receiver is None else store.facts[receiver].exact
+        return self._around.targets.of(call, exact)
 
-    def _depth_of_entry(
+    def _purpose(
         self, frame: Frame, call: ir.Call, callees: Callees, store: Store
-    ) -> int | None:
-        """How many helpers the callee may enter in turn, or None if the path passes it by."""
+    ) -> Purpose | None:
+        """None if the path passes the call by."""
         bodies = callees.bodies
         if not bodies or (isinstance(call, ir.New) and call.lambda_class is not None):
             return None
@@ -107,44 +125,74 @@ class NullFlow:
             earlier = store.cells.get(answer_cell(store, call))
             if earlier is not None and store.facts[earlier].null is not None:
                 return None
-        if call in frame.origins.entered or self._hands_on_null(call, callees, store):
-            return HELPER_DEPTH - 1
+        catches = frame.catches or bool(call.block.handlers)
+        result, stores = call in frame.origins.giving, call in frame.origins.storing
         if bodies[0].method.owner.lambda_host is not None and len(bodies) == 1:
-            return frame.depth
-        if not frame.depth or len(bodies) > 1 or not is_small(bodies[0]):
-            return None
-        footprint, plan = self._around.footprints.of(bodies[0]), frame.plan
-        if call.result in plan.matters and type(call) is ir.Invoke:
-            return frame.depth - 1
-        if call in plan.telling or (footprint.throws and call.block.handlers):
-            if footprint.throws or any(plan.wants(call.block, each) for each in footprint.writes):
-                return frame.depth - 1
-        is_changed = any(slots.family(cell[1]) in footprint.writes for cell in store.cells)
-        return frame.depth - 1 if is_changed and store.has_label() else None
+            is_used = call.result is not None and self._fates.of(call.result).harms
+            return Purpose(max(frame.depth, 1), result or is_used, stores, catches)
+        if result or stores or self._hands_on_null(call, callees, store):
+            return Purpose(1, result, stores, catches)
+        if frame.depth and len(bodies) == 1 and is_small(bodies[0]):
+            if self._helps(frame.plan, call, bodies[0], store):
+                return Purpose(frame.depth - 1, catches=catches)
+        return None
+
+    def _helps(self, plan: Plan, call: ir.Call, helper: Body, store: Store) -> bool:
+        """Whether what a small method does can settle, or be settled by, some other branch."""
+        footprint = self._around.footprints.of(helper)
+        if footprint.throws and call.block.handlers:
+            return True
+        if call not in plan.telling:
+            is_changed = any(slots.family(cell[1]) in footprint.writes for cell in store.cells)
+            return is_changed and store.has_label()
+        if any(plan.wants(call.block, each) for each in footprint.writes):
+            return True
+        if not footprint.throws and call.result not in plan.matters:
+            return False
+        if plan.tells_all or not plan.reread.isdisjoint(footprint.reads - {slots.CONTENTS}):
+            return True
+        if len(helper.blocks) == 1 and not footprint.calls_out:
+            return True
+        for argument in call.arguments:
+            fact = store.facts[symbol_of(store, argument)]
+            is_known = fact.null or fact.label is not None or fact.low == fact.high or fact.constant
+            if (
+                is_known
+                or len(argument.uses) > 1
+                and argument.kind != "A"
+                or plan.is_tested(argument)
+            ):
+                return True
+        return any(slots.family(cell[1]) in footprint.reads for cell in store.cells)
 
     def _hands_on_null(self, call: ir.Call, callees: Callees, store: Store) -> bool:
+        is_whole = all(map(is_small, callees.bodies))
+        return any(
+            fate.harms or fate.is_returned or fate.stored or (is_whole and fate.is_tested)
+            for _, fate in self._handed_nulls(call, callees, store)
+        )
+
+    def _handed_nulls(
+        self, call: ir.Call, callees: Callees, store: Store
+    ) -> Iterator[tuple[int, Fate]]:
+        """Each null that the callee can get at, and what may become of it there."""
         carriers = store.carriers()
         if not carriers:
-            return False
+            return
         handed = [STATICS]
         for position, actual in enumerate(call.actuals):
             symbol = store.variables.get(actual)
-            if symbol is None or symbol not in carriers:
-                continue
-            handed.append(symbol)
-            if "$$Lambda" in store.facts[symbol].exact:
-                return True
-            if store.facts[symbol].label is not None:
-                fates = [self._fates.of(body.parameters[position]) for body in callees.bodies]
-                if any(any(fate) for fate in fates):
-                    return True
+            if symbol is not None and symbol in carriers:
+                handed.append(symbol)
+                if INFIX in store.facts[symbol].exact:
+                    yield symbol, HARMS
+                for body in callees.bodies if store.facts[symbol].label is not None else ():
+                    yield symbol, self._fates.of(body.parameters[position])
         reached = store.reach(handed)
-        reads = self._around.footprints.of_call(callees).reads
-        return any(
-            cell[0] in reached and store.facts[held].label is not None
-            for cell, held in store.cells.items()
-            if slots.family(cell[1]) in reads
-        )
+        for cell, held in list(store.cells.items()):
+            if cell[0] in reached and store.facts[held].label is not None:
+                for body in callees.bodies:
+                    yield held, self._fates.of_slot_in(body, slots.family(cell[1]))
 
     def _pass(self, frame: Frame, call: ir.Call, store: Store, found: Found) -> list[Store]:
         """Go past a call without entering it."""
@@ -154,6 +202,12 @@ class NullFlow:
             self._fail_unseen(frame, call, callees, store, found, True)
         if not self._around.values.completes(call):
             return []
+        # The callee may have failed on a null, or refused it, or told the caller of it.
+        is_telling = call.result is not None and call.result.kind == "I" and bool(call.result.uses)
+        may_guard = is_telling or self._around.footprints.of_call(callees).throws
+        for symbol, fate in self._handed_nulls(call, callees, store) if callees.bodies else ():
+            if fate.harms or (may_guard and fate.is_tested):
+                store.excuse(symbol)
         stores = self._opaque.run(call, callees, store, frame.plan)
         for each in stores if call in frame.origins.blanks else ():
             self._walker.blank(frame, call, each)
@@ -187,21 +241,25 @@ class NullFlow:
     def _call(self, state: State, call: ir.Call) -> _Entries:
         frame, store, found = state.frame, Store(state.store), state.turns
         callees = self._callees(call, store)
-        depth = self._depth_of_entry(frame, call, callees, store)
-        if depth is None:
+        purpose = self._purpose(frame, call, callees, store)
+        if purpose is None:
             functions = list(self._functions(call, callees, store))
-            entries = [self._enter(store, body, given, 1, False, True) for body, given in functions]
-            for after in self._pass(frame, call, store, found):
-                self._run(frame, self._walker.after(frame, call, after, found), after, found)
+            entries = [self._enter(store, *each, Purpose(1), True, "") for each in functions]
+        else:
+            self._allocate(call, store)
+            given = [symbol_of(store, each) for each in call.actuals]
+            doubt = ONE_OF_SEVERAL if len(callees.bodies) > 1 else ""
+            entries = [
+                self._enter(store, body, given, purpose, False, doubt) for body in callees.bodies
+            ]
+        if purpose is not None and not any(site.callee.is_partial for site, _ in entries):
+            self._fail_unseen(frame, call, callees, store, found, False)
             return entries
-        self._allocate(call, store)
-        self._fail_unseen(frame, call, callees, store, found, False)
-        catches = frame.catches or bool(call.block.handlers)
-        given = [symbol_of(store, each) for each in call.actuals]
-        doubt = ONE_OF_SEVERAL if len(callees.bodies) > 1 else ""
-        return [
-            self._enter(store, body, given, depth, catches, False, doubt) for body in callees.bodies
-        ]
+        for after in self._pass(frame, call, store, found):
+            if purpose is not None and purpose.result and call.result is not None:
+                after.excuse(symbol_of(after, call.result))
+            self._run(frame, self._walker.after(frame, call, after, found), after, found)
+        return entries
 
     def _functions(
         self, call: ir.Call, callees: Callees, store: Store
@@ -237,21 +295,15 @@ class NullFlow:
         store: Store,
         body: Body,
         given: list[int],
-        depth: int,
-        catches: bool,
+        purpose: Purpose,
         calls_back: bool,
-        doubt: str = "",
+        doubt: str,
     ) -> tuple[Site, State]:
         entry, order = frames.enter(store, body, given, self._around.footprints.of(body))
-        key = (body, entry, depth, catches)
+        key = (body, entry, purpose)
         frame = self._frames.get(key)
         if frame is None:
-            has_function = any("$$Lambda" in fact.exact for fact in entry.facts)
-            if (body, has_function) not in self._plans:
-                origins = self._finder.find(body, True, has_function)
-                plan = Plan(self._around, body, origins.facts, True)
-                self._plans[body, has_function] = plan, origins
-            frame = self._frames[key] = Frame(*self._plans[body, has_function], entry, depth, catches)
+            frame = self._frames[key] = Frame(*self._plan(body, entry, purpose), entry, purpose)
         before = Frozen(
             tuple(store.variables.items()),
             tuple(store.facts),
@@ -261,6 +313,21 @@ class NullFlow:
         )
         site = Site(before, frame, order, calls_back, doubt)
         return site, frame.state("at", body.statements[0], entry)
+
+    def _plan(self, body: Body, entry: Frozen, purpose: Purpose) -> tuple[Plan, Origins]:
+        stored = frozenset([slots.FIELD] if purpose.stores else [])
+        wanted = Fate(has_function(entry), purpose.result, True, stored)
+        carriers = Store(entry).carriers()
+        holders = [name for name, symbol in entry.variables if symbol in carriers]
+        if STATICS in carriers:
+            reads = [each for each in body.statements if type(each) is ir.GetStatic]
+            holders += [each.result for each in reads if each.result and each.result.kind == "A"]
+        key = (body, wanted, tuple(holders))
+        if key not in self._plans:
+            origins = self._finder.find(body, wanted)
+            plan = Plan(self._around, body, origins.facts, origins.holders + holders, True)
+            self._plans[key] = plan, origins
+        return self._plans[key]
 
     def resume(self, site: Site, caller: State, exit_: State) -> list[State]:
         if exit_ not in site.resumed:
@@ -303,7 +370,7 @@ class NullFlow:
         assert call.result is not None
         stated = frame.plan.origins.get(call, NOTHING)
         is_stated = isinstance(stated.label, Label) and stated.label.kind == ANNOTATED
-        if is_stated and store.facts[result] == NOTHING and call not in frame.origins.entered:
+        if is_stated and store.facts[result] == NOTHING and call not in frame.origins.giving:
             if all(store.variables.get(each) != result for each in call.operands):
                 store.facts[result] = stated
         store.variables[call.result] = result
@@ -321,7 +388,9 @@ class NullFlow:
             return None
         if frame.plan.is_callee and not isinstance(label, int) and not frame.has_function:
             return None
-        if any(handler.catches.endswith("/NullPointerException") for handler in call.block.handlers):
+        if any(
+            handler.catches.endswith("/NullPointerException") for handler in call.block.handlers
+        ):
             return None
         if self._around.program.is_target(failure.at.body.method):
             return failure._replace(label=label)

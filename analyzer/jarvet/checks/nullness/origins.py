@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from jarvet.checks.nullness.contracts import Contracts, Nullness
-from jarvet.checks.nullness.fates import DEPTH, Fate, Fates, names_of, tested_for_null
+from jarvet.checks.nullness.fates import (
+    DEPTH,
+    Fate,
+    Fates,
+    names_of,
+    returned_by,
+    sources_of,
+    tested_for_null,
+)
 from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import is_java
 from jarvet.paths import slots
@@ -12,7 +20,6 @@ from jarvet.paths.facts import NOTHING, Fact, Label
 from jarvet.paths.store import Cell
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.matching import holds
-from jarvet.values.shape import returns_of
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Origin, Stmt, Var
@@ -25,19 +32,22 @@ ANNOTATED: Final = "annotated"
 NEVER_SET: Final = "never-set"
 UNSET: Final = "unset"
 
+HARMS: Final = Fate(harms=True)
 USUALLY_THERE: Final = "usually there"
 _CLEARING_DEPTH: Final = 2
 
 
 class Origins(NamedTuple):
-    """`entered` are the calls that may produce a null, and `blanks` the empty cells of new objects.
+    """The calls `giving` or `storing` a null, and the `blanks`: the empty cells of new objects.
 
-    `facts` has all of these statements too.
+    `facts` has all of these statements too, and `holders` the objects concerned.
     """
 
     facts: dict[Stmt, Fact]
-    entered: set[Stmt]
+    giving: set[Stmt]
+    storing: set[Stmt]
     blanks: dict[Stmt, list[Cell]]
+    holders: list[Var]
 
 
 class OriginFinder:
@@ -54,31 +64,37 @@ class OriginFinder:
         self._returning: dict[tuple[Body, int], bool] = {}
         self._cleared: dict[tuple[Body, int], frozenset[str]] = {}
 
-    def find(self, body: Body, for_caller: bool = False, for_itself: bool = True) -> Origins:
-        """The nulls that may leave the method `for_caller`, or harm it `for_itself`."""
+    def find(self, body: Body, wanted: Fate) -> Origins:
+        """The nulls that may harm the method, or be returned or stored by it, as is `wanted`."""
 
         def counts(fate: Fate) -> bool:
-            leaves = fate.is_returned or bool(fate.stored)
-            return (for_itself and fate.harms) or (for_caller and leaves)
+            if wanted.harms and fate.harms:
+                return True
+            return (wanted.is_returned and fate.is_returned) or bool(wanted.stored and fate.stored)
 
-        found = Origins({}, set(), {})
-        for statement in body.statements:
+        found = Origins({}, set(), set(), {}, [])
+        is_own = wanted == HARMS
+        for statement in (
+            body.statements if wanted.harms or wanted.is_returned or wanted.stored else ()
+        ):
             result = statement.result
             if result is not None and result.kind == "A" and result.uses:
-                fact = self._made_by(statement, for_caller)
+                fact = self._made_by(statement, not is_own)
                 gives = isinstance(statement, ir.Invoke) and self._gives_null(statement, DEPTH)
                 if (fact is not None or gives) and counts(self._fates.of(result)):
                     found.facts[statement] = fact or NOTHING
-                    found.entered.update([statement] if gives else [])
-            if isinstance(statement, ir.Call) and self._has_null_effect(statement, for_caller):
+                    found.giving.update([statement] if gives else [])
+            if isinstance(statement, ir.Call) and self._has_null_effect(statement, wanted):
                 found.facts.setdefault(statement, NOTHING)
-                found.entered.add(statement)
-            if not for_caller and self._is_contradicted(statement):
+                found.storing.add(statement)
+                found.holders.extend([each for each in statement.actuals if each.kind == "A"])
+            if is_own and self._is_contradicted(statement):
                 found.facts[statement] = Fact(True, Label(statement, TEST))
-            blanks = self._unset.at(statement) if result is not None else None
-            if blanks:
+            blanks = self._unset.at(statement) if result is not None and wanted.harms else None
+            if blanks and result is not None:
                 found.facts.setdefault(statement, NOTHING)
                 found.blanks[statement] = blanks
+                found.holders.append(result)
         return found
 
     def _made_by(self, statement: Stmt, for_caller: bool) -> Fact | None:
@@ -111,7 +127,7 @@ class OriginFinder:
     def _result_of(self, call: ir.Invoke) -> Fact | None:
         around = self._around
         model = around.models[call.method]
-        for entry in model.nullable:
+        for entry in () if model.is_not_null else model.nullable:
             if not entry.when or holds(entry.when, call, around.values):
                 doubt = USUALLY_THERE if entry.level == "note" else ""
                 if doubt and not self._notes and not (model.container and self._may_be_sure(call)):
@@ -146,7 +162,7 @@ class OriginFinder:
             is_promised = self._contracts.of_result(body.method) is Nullness.NOT_NULL
             found = self._returning[body, depth] = not is_promised and any(
                 self._fates.of(value, 1).is_returned
-                for value, made in _returned(body)
+                for value, made in returned_by(body)
                 if self._is_null_source(made, depth)
             )
         return found
@@ -162,15 +178,15 @@ class OriginFinder:
         )
         return is_passed or self._gives_null(made, depth - 1)
 
-    def _has_null_effect(self, call: ir.Call, for_caller: bool) -> bool:
+    def _has_null_effect(self, call: ir.Call, wanted: Fate) -> bool:
         """Whether it clears a field that is then used, or is given a function that meets null."""
         bodies = self._around.targets.of(call).bodies
         if len(bodies) != 1:
             return False
         for slot in self._cleared_by(bodies[0], _CLEARING_DEPTH):
-            if for_caller or self._fates.of_slot_after(call, slot).harms:
+            if wanted.stored or (wanted.harms and self._fates.of_slot_after(call, slot).harms):
                 return True
-        return any(
+        return wanted.harms and any(
             self._meets_null(made, parameter)
             for actual, parameter in zip(call.actuals, bodies[0].parameters, strict=True)
             if isinstance(made := actual.definition, ir.New) and made.lambda_class is not None
@@ -193,7 +209,7 @@ class OriginFinder:
             for call in calls
             for argument in call.arguments
             if argument.kind == "A"
-            for _, made in _sources([argument])
+            for _, made in sources_of([argument])
         )
         if is_handed_null and any(self._fates.of(each).harms for each in body.parameters[1:]):
             return True
@@ -206,11 +222,13 @@ class OriginFinder:
             for statement in body.statements:
                 if isinstance(statement, (ir.PutField, ir.PutStatic)):
                     value = statement.operands[-1]
-                    if value.kind == "A" and any(v.type == NULL for v, _ in _sources([value])):
+                    if value.kind == "A" and any(v.type == NULL for v, _ in sources_of([value])):
                         cleared.add(self._around.fields[statement.field])
                 elif depth and isinstance(statement, ir.Call):
                     bodies = self._around.targets.of(statement).bodies
-                    cleared.update(self._cleared_by(bodies[0], depth - 1) if len(bodies) == 1 else ())
+                    cleared.update(
+                        self._cleared_by(bodies[0], depth - 1) if len(bodies) == 1 else ()
+                    )
             found = self._cleared[body, depth] = frozenset(cleared)
         return found
 
@@ -252,22 +270,3 @@ class OriginFinder:
         if type(statement) is ir.Invoke and self._around.models[statement.method].is_query:
             return slots.answer(statement.method)
         return ""
-
-
-def _returned(body: Body) -> list[tuple[Var, Stmt]]:
-    ends = [end.operands[0] for end in returns_of(body) if end.operands]
-    return _sources([each for each in ends if each.kind == "A"])
-
-
-def _sources(values: list[Var]) -> list[tuple[Var, Stmt]]:
-    """The variables from which those are copied or merged, with their definitions."""
-    found = []
-    seen = set(values)
-    for value in values:
-        made = value.definition
-        if isinstance(made, (ir.Phi, ir.Copy, ir.Cast)):
-            values += [each for each in made.operands if each not in seen]
-            seen.update(made.operands)
-        elif made is not None:
-            found.append((value, made))
-    return found

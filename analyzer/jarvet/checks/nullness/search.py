@@ -10,7 +10,8 @@ from jarvet.solvers.ifds import Solver, Successors
 
 BUDGET: Final = 4_000
 # Of the paths that come to one statement with the same nulls, only the shortest go on.
-PATHS_PER_PLACE: Final = 12
+PATHS_PER_PLACE: Final = 8
+_PATHS_IN_CALLEES: Final = 4
 
 
 class Event(NamedTuple):
@@ -68,7 +69,8 @@ class Search:
         kept = []
         for state in states:
             rivals = self._admitted.setdefault(state.place, set())
-            if len(rivals) < PATHS_PER_PLACE or state in rivals:
+            is_far = state.frame.is_partial
+            if len(rivals) < (_PATHS_IN_CALLEES if is_far else PATHS_PER_PLACE) or state in rivals:
                 rivals.add(state)
                 kept.append(state)
             else:

@@ -8,6 +8,7 @@ from jarvet.paths.plan import Plan
 from jarvet.paths.store import Frozen, Turn
 from jarvet.solvers.ifds import Successors
 from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_frontend.lowering.lambdas import INFIX
 
 # "at" is before a statement, and "calls" before a call whose operands have been checked.
 Kind = Literal["at", "calls", "returns", "throws", "fails"]
@@ -29,21 +30,38 @@ class Thrown(NamedTuple):
     is_exact: bool
 
 
-class Frame:
-    """One method, entered with one store. `depth` is how many more helpers a path may enter.
+class Purpose(NamedTuple):
+    """Why a callee is entered. `depth` is how many helpers it may enter in turn.
 
-    If its caller `catches`, exceptions leave it too.
+    The caller wants its null `result`, or the nulls that it `stores`. If the caller `catches`,
+    exceptions leave it too.
     """
 
-    def __init__(
-        self, plan: Plan, origins: Origins, entry: Frozen, depth: int, catches: bool
-    ) -> None:
+    depth: int
+    result: bool = False
+    stores: bool = False
+    catches: bool = False
+
+
+def has_function(store: Frozen) -> bool:
+    return any(INFIX in fact.exact for fact in store.facts)
+
+
+class Frame:
+    """One method, entered with one store.
+
+    A large callee has too many paths to know them all. It `is_partial`: only those on which a null
+    fails or leaves it are followed, and for the rest the caller passes it by.
+    """
+
+    def __init__(self, plan: Plan, origins: Origins, entry: Frozen, purpose: Purpose) -> None:
         self.plan = plan
         self.origins = origins
         self.entry = entry
-        self.depth = depth
-        self.catches = catches
-        self.has_function = any("$$Lambda" in fact.exact for fact in entry.facts)
+        self.depth = purpose.depth
+        self.has_function = has_function(entry)
+        self.is_partial = plan.is_callee and not plan.tells_all
+        self.catches = purpose.catches and not self.is_partial
         self.states: dict[object, State] = {}
 
     def state(

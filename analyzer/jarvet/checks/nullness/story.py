@@ -75,13 +75,17 @@ def _origin(label: Label) -> str:
     at = label.at
     if label.kind == origins.TEST:
         tested = at.operands[0] if at.operands[1].type == "null" else at.operands[1]
-        return f"{wording.subject(tested)} is tested for null, so it is expected to be null at times"
+        return (
+            f"{wording.subject(tested)} is tested for null, so it is expected to be null at times"
+        )
     if label.kind == origins.UNSET:
         if label.detail == slots.AT:
             return "the elements of a new array are null"
         name = label.detail.rpartition(".")[2]
         is_new = isinstance(at, ir.New)
-        return f'the field "{name}" ' + ("is not set by the constructor" if is_new else "starts out null")
+        return f'the field "{name}" ' + (
+            "is not set by the constructor" if is_new else "starts out null"
+        )
     assert at.result is not None
     if label.kind == origins.LIBRARY:
         assert isinstance(at, ir.Call)

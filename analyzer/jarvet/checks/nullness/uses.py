@@ -78,7 +78,9 @@ class Uses:
             is_plain = method is not None and method.descriptor == ref.descriptor
             self._required[ref] = [
                 position
-                for position in range(len(method.signature.parameters) if method and is_plain else 0)
+                for position in range(
+                    len(method.signature.parameters) if method and is_plain else 0
+                )
                 if method and self._contracts.of_parameter(method, position) is Nullness.NOT_NULL
             ]
         return self._required[ref]

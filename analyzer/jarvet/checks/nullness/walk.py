@@ -1,7 +1,6 @@
 """Run a path on from one state, as far as the next branch, call or exit."""
 
 from functools import partial
-from typing import Final
 
 from jarvet.checks.nullness.origins import UNSET
 from jarvet.checks.nullness.states import Failure, Frame, State, Thrown
@@ -9,16 +8,13 @@ from jarvet.checks.nullness.uses import RETURN, Use, Uses
 from jarvet.paths.branches import Branches
 from jarvet.paths.exceptions import Exceptions, catches_null
 from jarvet.paths.facts import AN_OBJECT, Fact, Label
-from jarvet.paths.frames import RESULT, overwrite
+from jarvet.paths.frames import RESULT
 from jarvet.paths.steps import Steps, cross, symbol_of
 from jarvet.paths.store import EMPTY, Frozen, Store, Turn
 from jarvet.paths.surroundings import Surroundings
 from jarvet_frontend.classfile.descriptors import class_of_type
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Stmt
-
-# A callee that has nothing more to do with a null is followed to its end if that is so near.
-_NEAR_END: Final = 6
 
 Found = dict[State, tuple[Turn, ...]]
 
@@ -34,7 +30,9 @@ class Walker:
         self.exceptions = Exceptions(around)
         self._known_uses: dict[Stmt, list[Use]] = {}
 
-    def run(self, frame: Frame, start: Stmt, store: Store, found: Found) -> list[tuple[ir.Call, Store]]:
+    def run(
+        self, frame: Frame, start: Stmt, store: Store, found: Found
+    ) -> list[tuple[ir.Call, Store]]:
         """Stop before each call, and return those calls with their stores."""
         plan, steps = frame.plan, self._steps
         statements = plan.body.statements
@@ -151,36 +149,30 @@ class Walker:
             store.variables.pop(at.result, None)
         self.arrive(frame, at.block, handler, store, found)
 
-    def arrive(self, frame: Frame, source: Block, target: Block, store: Store, found: Found) -> None:
+    def arrive(
+        self, frame: Frame, source: Block, target: Block, store: Store, found: Found
+    ) -> None:
         plan = frame.plan
         cross(store, plan, source, target)
         first = next((each for each in target.statements if type(each) is not ir.Phi), None)
         if first is None:
             self.arrive(frame, target, target.successors[0], store, found)
             return
-        frozen = self.freeze(frame, first, store)
-        if plan.has_origin_ahead(target) or self._is_following(frame, frozen, target):
-            found.setdefault(frame.state("at", first, frozen), store.turns)
-        elif not plan.is_callee:
-            return
-        elif plan.is_small or plan.count_ahead(target) <= _NEAR_END:
-            found.setdefault(frame.state("at", first, frozen), store.turns)
-        elif plan.can_return(target):
-            overwrite(store, list(range(store.pins)), self._around.footprints.of(plan.body))
-            self._exit(frame, None, store, None, None, found)
-
-    def _is_following(self, frame: Frame, frozen: Frozen, block: Block) -> bool:
-        """Whether a null is still where the rest of the method can get at it."""
-        facts, plan = frozen.facts, frame.plan
-        return any(facts[symbol].label is not None for _, symbol in frozen.variables) or any(
-            facts[held].label is not None
-            and (not plan.is_callee or plan.wants(block, cell[1]) or cell[0] >= frozen.pins)
-            for cell, held in frozen.cells
-        )
+        is_wanted = plan.tells_all or plan.has_origin_ahead(target)
+        if is_wanted or store.has_label():
+            frozen = self.freeze(frame, first, store)
+            if is_wanted or _is_following(frozen):
+                found.setdefault(frame.state("at", first, frozen), store.turns)
 
     def freeze(self, frame: Frame, before: Stmt, store: Store) -> Frozen:
         plan = frame.plan
-        return store.freeze(*plan.before(before), partial(plan.wants, before.block))
+        return store.freeze(*plan.before(before), partial(plan.wants, before.block), plan.tells_all)
+
+    def _hands_back(self, frame: Frame, left: Frozen) -> bool:
+        """Whether it leaves a null anywhere but where it found it."""
+        facts = left.facts
+        rows = (*left.variables, *[row for row in left.cells if row not in frame.entry.cells])
+        return any(facts[held].label is not None for _, held in rows)
 
     def _exit(
         self,
@@ -192,6 +184,16 @@ class Walker:
         found: Found,
     ) -> None:
         store.variables = {} if result is None else {RESULT: result}
-        frozen = store.freeze(1, 1, lambda slot: True)
+        frozen = store.freeze(1, 1, lambda slot: False, frame.plan.tells_all)
+        if frame.is_partial and not self._hands_back(frame, frozen):
+            return
         state = frame.state("returns" if thrown is None else "throws", None, frozen, thrown)
-        found.setdefault(state, store.turns if at is None else (*store.turns, Turn(at, None, False)))
+        found.setdefault(
+            state, store.turns if at is None else (*store.turns, Turn(at, None, False))
+        )
+
+
+def _is_following(frozen: Frozen) -> bool:
+    """Whether a null is still where the rest of the method, or its caller, can get at it."""
+    facts = frozen.facts
+    return any(facts[held].label is not None for _, held in (*frozen.variables, *frozen.cells))
