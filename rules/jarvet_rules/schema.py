@@ -313,13 +313,15 @@ class Harmless(Entry, frozen=True, kw_only=True):
 class Nullable(Conditional, frozen=True, kw_only=True):
     """It returns null in the `case` stated, `unless` an operand is a constant that matches.
 
-    It does not once one of the methods `after` has returned true for the same receiver.
+    It does not once one of the methods `after` has returned true for the same receiver, nor if
+    the operand `resource` names a file among the targets.
     """
 
     case: Text
     level: Literal["note", "warning"] = "warning"
     unless: dict[Text, str] = {}
     after: list[Text] = []
+    resource: Text | None = None
 
 
 class NotNull(MethodEntry, frozen=True, kw_only=True):
@@ -360,6 +362,12 @@ class Container(MethodEntry, frozen=True, kw_only=True):
     ]  # fmt: skip
     key: Text = "arg0"
     value: Text = "arg1"
+
+
+class Plain(Entry, frozen=True, kw_only=True):
+    """Values of which a caller may pass any, since they keep no invariant of the program's."""
+
+    type: Names
 
 
 class Nullness(Entry, frozen=True, kw_only=True):
@@ -421,6 +429,7 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     null_test: list[NullTest] = []
     query: list[Query] = []
     container: list[Container] = []
+    plain: list[Plain] = []
     nullness: list[Nullness] = []
     null_default: list[NullDefault] = []
     type: list[LibraryType] = []

@@ -110,6 +110,8 @@ def _check_combination(entry: schema.Entry) -> None:
                 if not _PARAMETERS.fullmatch(text):
                     raise PatternError(f"{text!r} is not an argument, such as arg0 or args")
         case schema.Nullable():
+            if entry.resource is not None:
+                _check_operand(entry.resource)
             for text in entry.after:
                 if not text.isidentifier():
                     raise PatternError(f"{text!r} is not a method's name, such as isPresent")

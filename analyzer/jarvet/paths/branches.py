@@ -122,7 +122,10 @@ def compare(store: Store, left: int, operator: str, right: int) -> bool:
         return False
     if not store.learn(right, facts.compared(SWAPPED[operator], first)):
         return False
-    if first.low == first.high or second.low == second.high:
+    is_ordered = any(
+        (one, slots.ORDER, (other,)) in store.cells for one, other in ((left, right), (right, left))
+    )
+    if not is_ordered and (first.low == first.high or second.low == second.high):
         return True
     return _order(store, left, operator, right)
 

@@ -224,6 +224,8 @@ class ContainerCall:
         self._set(value)
 
     def _ensure(self) -> None:
+        if self._missing.label is not None:
+            self._look_up()
         self._set(self._store.new(AN_OBJECT))
 
     def _remove(self) -> None:

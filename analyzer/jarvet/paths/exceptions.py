@@ -7,7 +7,7 @@ declared counts, or one that a `catch` expects although nothing in its `try` dec
 from typing import Final, NamedTuple
 
 from jarvet.paths.surroundings import Surroundings
-from jarvet_frontend.classfile.descriptors import OBJECT_CLASS
+from jarvet_frontend.classfile.descriptors import BOXES, OBJECT_CLASS
 from jarvet_frontend.ir.body import Block, Origin, Stmt
 from jarvet_frontend.ir.statements import Call, Catch
 
@@ -46,17 +46,17 @@ class Exceptions:
         around, block = self._around, call.block
         if not block.handlers or call is not block.statements[-1]:
             return []
-        model, callees = around.models[call.method], around.targets.of(call)
-        is_harmless = model.is_not_null or model.container or call.method.owner == OBJECT_CLASS
-        footprint = around.footprints.of_call(callees)
-        if is_harmless or not (footprint.calls_out or footprint.throws):
+        footprint = around.footprints.of_call(around.targets.of(call))
+        is_boxing = call.method.owner in BOXES.values() and not self.declared(call)
+        is_harmless = is_boxing or around.models[call.method].container
+        if is_harmless or call.method.owner == OBJECT_CLASS:
             return []
         is_missing = around.program.members.resolve(call.method) is None
         return [
             handler
             for catches, handler in block.handlers
             if catches and _is_written(handler) and (is_missing or self._is_unchecked(catches))
-            if not self._is_reached(handler)
+            if footprint.throws or (footprint.calls_out and not self._is_reached(handler))
         ]
 
     def _is_unchecked(self, name: str) -> bool:
@@ -67,10 +67,10 @@ class Exceptions:
         if handler not in self._has_thrower:
             ends = [block.statements[-1] for block in handler.predecessors]
             self._has_thrower[handler] = any(
-                handler in self.route(end, thrown).handlers
+                self._around.footprints.of_call(self._around.targets.of(end)).throws
+                or any(handler in self.route(end, each).handlers for each in self.declared(end))
                 for end in ends
                 if isinstance(end, Call)
-                for thrown in self.declared(end)
             )
         return self._has_thrower[handler]
 

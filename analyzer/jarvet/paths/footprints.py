@@ -35,8 +35,7 @@ LIBRARY: Final = Footprint(frozenset(), frozenset((slots.CONTENTS,)), False, Fal
 ANYTHING: Final = LIBRARY._replace(is_open=True)
 
 
-def is_small(body: Body) -> bool:
-    """Whether all its paths are few enough to be worth knowing."""
+def _is_small(body: Body) -> bool:
     if len(body.statements) > _SMALL_STATEMENTS:
         return False
     branches = sum([len(block.successors) - 1 for block in body.blocks if block.successors])
@@ -53,6 +52,7 @@ class Footprints:
         self._models = models
         self._fields = fields
         self._own: dict[Body, tuple[Footprint, list[Body]]] = {}
+        self._small: dict[Body, bool] = {}
         self._deep: dict[tuple[Body, int], Footprint] = {}
 
     def of(self, body: Body, depth: int = _DEPTH) -> Footprint:
@@ -66,9 +66,16 @@ class Footprints:
             self._deep[body, depth] = found
         return found
 
+    def is_small(self, body: Body) -> bool:
+        """Whether all its paths are few enough to be worth knowing."""
+        known = self._small.get(body)
+        if known is None:
+            known = self._small[body] = _is_small(body)
+        return known
+
     def getter(self, body: Body) -> str:
         """The slot of the field that it returns, if that is all it does."""
-        match body.statements:
+        match body.statements if len(body.statements) == 3 else ():
             case [ir.Parameter(), ir.GetField() as read, ir.Return() as end] if end.operands:
                 return self._fields[read.field] if end.operands[0] is read.result else ""
         return ""
@@ -76,6 +83,8 @@ class Footprints:
     def of_call(self, callees: Callees) -> Footprint:
         if callees.is_open or not callees.bodies:
             return ANYTHING if callees.is_open else LIBRARY
+        if len(callees.bodies) == 1:
+            return self.of(callees.bodies[0])
         return reduce(_joined, map(self.of, callees.bodies))
 
     def _of_own_code(self, body: Body) -> tuple[Footprint, list[Body]]:

@@ -17,8 +17,8 @@ from jarvet.paths.targets import Callees
 from jarvet.values import language
 from jarvet.values.lattice import UNKNOWN, Instance
 from jarvet.values.matching import operand
-from jarvet_frontend.classfile.descriptors import BOXES
-
+from jarvet_frontend.classfile.constants import MethodRef
+from jarvet_frontend.classfile.descriptors import BOXES, OBJECT_CLASS
 from jarvet_frontend.ir.statements import Call, CallKind, New
 from jarvet_frontend.program.library import KEY
 from jarvet_rules import schema
@@ -29,6 +29,7 @@ _HOLDS = {
     "true": facts.number(1),
     "false": facts.number(0),
 }
+_OBJECT_CONSTRUCTOR = MethodRef(OBJECT_CLASS, "<init>", "()V")
 _BOXED = {box: primitive for primitive, box in BOXES.items()}
 
 
@@ -48,6 +49,8 @@ class OpaqueCalls:
         model = self._around.models[call.method]
         if isinstance(call, New) and call.lambda_class is not None:
             self._capture(call, store)
+            return [store]
+        if call.method == _OBJECT_CONSTRUCTOR:
             return [store]
         if model.assertions:
             return [store] if self._passes(call, model, store) else []
@@ -160,7 +163,7 @@ class OpaqueCalls:
                 return True
         for name in entry.after:
             holder, slot, keys = answer_cell(store, call, name)
-            for cell in ((holder, slot, keys), (holder, slot, ())):
+            for cell in ((holder, slot, keys[:1]), (holder, slot, ())):
                 if cell in store.cells and store.facts[store.cells[cell]].low > 0:
                     return True
         return False
@@ -176,7 +179,8 @@ class OpaqueCalls:
             store.variables[result] = symbol_of(store, returned)
             return
         fact = self._result(call, model, store, plan)
-        if not model.is_query and (result.kind != "A" or model.nullable):
+        is_repeated = slots.answer(call.method) in plan.reread or plan.tells_all or model.is_query
+        if not is_repeated or (not model.is_query and (result.kind != "A" or model.nullable)):
             store.bind(result, fact)
             return
         cell = answer_cell(store, call)

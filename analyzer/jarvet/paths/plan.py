@@ -8,7 +8,6 @@ from functools import cached_property
 
 from jarvet.paths import slots
 from jarvet.paths.facts import Fact
-from jarvet.paths.footprints import is_small
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import original
 from jarvet_frontend.classfile.descriptors import NULL
@@ -51,7 +50,7 @@ class Plan:
         self.body = body
         self.origins = origins
         self.is_callee = is_callee
-        self.tells_all = is_callee and is_small(body)
+        self.tells_all = is_callee and around.footprints.is_small(body)
         self._around = around
         self._ahead = blocks_ahead(body)
         self._origin_blocks = _mask_of_blocks(origins)
@@ -185,7 +184,7 @@ class Plan:
         footprint = self._around.footprints.of(bodies[0])
         if not self._statics.isdisjoint(footprint.reads):
             return True
-        if not is_small(bodies[0]):
+        if not self._around.footprints.is_small(bodies[0]):
             return False
         return footprint.throws or not footprint.writes.isdisjoint(self._touched)
 

@@ -14,6 +14,7 @@ from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import EnumConstant
 from jarvet_frontend.classfile.model import Field
 from jarvet_frontend.ir import statements as ir
+from jarvet_rules.patterns import class_names
 from jarvet_rules.schema import RuleFile
 
 
@@ -29,6 +30,10 @@ class Surroundings:
     @cached_property
     def models(self) -> CallModels:
         return CallModels(self._rules, self.program.hierarchy)
+
+    @cached_property
+    def plain_types(self) -> set[str]:
+        return {name for entry in self._rules.plain for name in class_names(entry.type)}
 
     @cached_property
     def targets(self) -> Targets:

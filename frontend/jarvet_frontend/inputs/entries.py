@@ -67,6 +67,8 @@ class Inputs:
     """By the internal name that the entry's path implies, such as `java/util/Map$Entry`."""
 
     resources: list[Resource] = field(default_factory=list)
+    # Of all files that are not classes, without their folders.
+    file_names: set[str] = field(default_factory=set)
     """The XML files of the targets, in the same order. Very large ones are data, and left out."""
 
     modules: dict[ClassStore, list[ClassEntry]] = field(default_factory=dict)

@@ -52,6 +52,7 @@ class Layout:
     library_archives: list[str]
     resources: list[str]
     modules: list[str]
+    others: list[str]
 
 
 def kind_of(name: str, default: Kind) -> Kind:
@@ -74,7 +75,7 @@ def arrange(paths: Collection[str], kind: Kind, parent: str = "") -> Layout:
         if path.endswith(f"/{_EAR_DESCRIPTOR}")
     ) + (("lib/",) if kind is Kind.EAR else ())
     modules = sorted(path for path in paths if path == _MODULE or path.endswith(f"/{_MODULE}"))
-    layout = Layout([], [], [], [], resources, modules)
+    layout = Layout([], [], [], [], resources, modules, others)
     for path in archives:
         is_library = (
             kind in (Kind.JAR, Kind.JMOD)

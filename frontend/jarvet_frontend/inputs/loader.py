@@ -115,6 +115,7 @@ class _Loader:
             self.inputs.targets += [ClassEntry(store, path) for _, path in layout.own_classes]
             resources = store.admit_resources(layout.resources)
             self.inputs.resources += [Resource(store, path) for path in resources]
+        self.inputs.file_names.update([path.rpartition("/")[2] for path in layout.others])
         if layout.modules:
             self.inputs.modules[store] = [ClassEntry(store, path) for path in layout.modules]
         classpath = self.inputs.classpath

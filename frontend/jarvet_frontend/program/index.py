@@ -38,6 +38,7 @@ class ClassIndex:
         self.omissions = {Omission("archive", what, reason) for what, reason in inputs.skipped}
         self.warnings = list(inputs.warnings)
         self.resources = inputs.resources
+        self.file_names = inputs.file_names
         self._entries: dict[str, ClassEntry] = {}
         self._classpath = inputs.classpath
         self._modules = inputs.modules

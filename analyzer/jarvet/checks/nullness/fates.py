@@ -259,7 +259,7 @@ class Fates:
         return type(statement) is ir.ArrayLoad
 
     def _read_from(self, statements: list[Stmt], slot: str, depth: int) -> Fate:
-        is_returned = False
+        is_returned, copied = False, set[str]()
         for statement in statements:
             gives = self._reads(statement, slot)
             if not gives and depth and isinstance(statement, ir.Call):
@@ -270,12 +270,18 @@ class Fates:
                     if inside.harms:
                         return _HARM
                     gives |= inside.is_returned
+                    copied |= inside.stored
+                    if any(
+                        self.of_slot_after(statement, s, depth - 1).harms for s in inside.stored
+                    ):
+                        return _HARM
             if gives and statement.result is not None and statement.result.kind == "A":
                 fate = self.of(statement.result, depth - 1) if depth else _shallow(statement.result)
                 if fate.harms:
                     return _HARM
                 is_returned |= fate.is_returned
-        return Fate(is_returned=is_returned)
+                copied |= fate.stored - {slot, slots.CONTENTS}
+        return Fate(is_returned=is_returned, stored=frozenset(copied))
 
 
 _IN_CONTENTS: Final = Fate(stored=frozenset((slots.CONTENTS,)))

@@ -1,24 +1,18 @@
 """Solve the problem for one method, within its budget."""
 
 from collections.abc import Hashable, Iterable
-from typing import Final, NamedTuple
+from typing import Final
 
 from jarvet.checks.nullness.flow import NullFlow
 from jarvet.checks.nullness.states import Failure, Site, State
+from jarvet.checks.nullness.trail import Event, Trail
 from jarvet.paths.store import Turn
 from jarvet.solvers.ifds import Solver, Successors
 
 BUDGET: Final = 4_000
 # Of the paths that come to one statement with the same nulls, only the shortest go on.
-PATHS_PER_PLACE: Final = 8
+PATHS_PER_PLACE: Final = 16
 _PATHS_IN_CALLEES: Final = 4
-
-
-class Event(NamedTuple):
-    """A state on a path, and the branches on the way to it."""
-
-    turns: tuple[Turn, ...]
-    state: State
 
 
 class Search:
@@ -34,9 +28,9 @@ class Search:
         self.is_whole &= not self._solver.exhausted
         self._frame = start.frame
 
-    def failures(self) -> list[tuple[Failure, list[Event]]]:
+    def trails(self) -> list[Trail]:
         return [
-            (state.detail, self._events(state))
+            Trail(self._events(state))
             for state in self._solver.reached()
             if state.frame is self._frame and isinstance(state.detail, Failure)
         ]
@@ -56,10 +50,11 @@ class Search:
         return 1
 
     def resume(self, site: Site, caller: State, exit_: State) -> list[State]:
-        states = self._admit(self._flow.resume(site, caller, exit_))
+        found = self._flow.resume(site, caller, exit_)
+        states = self._admit(found)
         for state in states:
-            self._turns.setdefault((exit_, state), site.turns[exit_, state])
-            self._turns.setdefault((caller, state), site.turns[exit_, state])
+            self._turns.setdefault((exit_, state), found[state])
+            self._turns.setdefault((caller, state), found[state])
         return states
 
     def escape(self, exit_: State) -> list[tuple[Site | None, State]]:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from jarvet.checks.nullness.origins import Origins
 from jarvet.paths.facts import Label
 from jarvet.paths.plan import Plan
-from jarvet.paths.store import Frozen, Turn
+from jarvet.paths.store import Frozen, Store, Turn
 from jarvet.solvers.ifds import Successors
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.lowering.lambdas import INFIX
@@ -34,13 +34,14 @@ class Purpose(NamedTuple):
     """Why a callee is entered. `depth` is how many helpers it may enter in turn.
 
     The caller wants its null `result`, or the nulls that it `stores`. If the caller `catches`,
-    exceptions leave it too.
+    exceptions leave it too. It `is_guess` if the call may run some other method.
     """
 
     depth: int
     result: bool = False
     stores: bool = False
     catches: bool = False
+    is_guess: bool = False
 
 
 def has_function(store: Frozen) -> bool:
@@ -59,10 +60,22 @@ class Frame:
         self.origins = origins
         self.entry = entry
         self.depth = purpose.depth
+        self.is_guess = purpose.is_guess
         self.has_function = has_function(entry)
         self.is_partial = plan.is_callee and not plan.tells_all
         self.catches = purpose.catches and not self.is_partial
         self.states: dict[object, State] = {}
+
+    def reports(self, label: Label | int) -> bool:
+        """A callee's own nulls are found on its own turn, unless its caller's function is needed."""
+        return isinstance(label, int) or not self.plan.is_callee or self.has_function
+
+    def release(self) -> None:
+        """States and frames refer to each other, and the cycle collector is off."""
+        for state in self.states.values():
+            state.successors = None
+            state.turns.clear()
+        self.states.clear()
 
     def state(
         self, kind: Kind, at: Stmt | None, store: Frozen, detail: Failure | Thrown | None = None
@@ -105,13 +118,9 @@ class Site:
     Library code that `calls_back` goes on by itself, whatever the callee returns.
     """
 
-    def __init__(
-        self, before: Frozen, callee: Frame, order: list[int], calls_back: bool, doubt: str
-    ) -> None:
+    def __init__(self, before: Store, callee: Frame, order: list[int], calls_back: bool) -> None:
         self.before = before
         self.callee = callee
         self.order = order
         self.calls_back = calls_back
-        self.doubt = doubt
-        self.resumed: dict[State, list[State]] = {}
-        self.turns: dict[tuple[State, State], tuple[Turn, ...]] = {}
+        self.resumed: dict[State, dict[State, tuple[Turn, ...]]] = {}

@@ -10,13 +10,14 @@ from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import written_int
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import MethodRef
-from jarvet_frontend.classfile.descriptors import OBJECT_CLASS, is_reference
+from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, is_reference
 from jarvet_frontend.classfile.model import Field, JavaClass
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
 
 _MAX_ELEMENTS: Final = 8
 _MAX_CONSTRUCTORS: Final = 12
+_FEW_BLOCKS: Final = 40
 
 
 class Unset:
@@ -25,32 +26,46 @@ class Unset:
         self._program = around.program
         self._fates = fates
         self._left: dict[MethodRef, list[str]] = {}
-        self._written: dict[JavaClass, set[str]] = {}
+        self._written: dict[JavaClass, dict[str, bool]] = {}
 
     def is_never_set(self, field: Field, read: ir.FieldAccess) -> bool:
-        if field.has(access.FINAL | access.PUBLIC | access.PROTECTED):
+        """Whether nothing writes the field, or nothing but null."""
+        is_final = field.has(access.FINAL)
+        if not is_final and field.has(access.PUBLIC | access.PROTECTED):
             return False
-        if field.owner not in self._written:
-            self._written[field.owner] = {
-                each.field.name
-                for body in self._around.graph.mentions.bodies_of(field.owner.name)
-                for each in body.statements
-                if isinstance(each, (ir.PutField, ir.PutStatic))
-            }
-        is_written = field.name in self._written[field.owner]
-        return not is_written and self._around.values.is_never_set(read)
+        if field.owner.name not in self._program.index.targets or read.result is None:
+            return False
+        only_null = self._writes_in(field.owner).get(field.name)
+        if only_null is None:
+            return not is_final and self._around.values.is_never_set(read)
+        return only_null and self._around.values.constant(read.result) is None
 
-    def at(self, statement: Stmt) -> list[Cell]:
+    def _writes_in(self, owner: JavaClass) -> dict[str, bool]:
+        """For each field that the class writes, whether it writes only null."""
+        if owner not in self._written:
+            found = self._written[owner] = {}
+            for body in self._around.graph.mentions.bodies_of(owner.name):
+                for each in body.statements:
+                    if isinstance(each, (ir.PutField, ir.PutStatic)):
+                        name = each.field.name
+                        found[name] = found.get(name, True) and each.operands[-1].type == NULL
+        return self._written[owner]
+
+    def at(self, statement: Stmt, is_for_caller: bool) -> list[Cell]:
         """The empty cells of the object that it makes, if they may be used. Their holder is 0."""
         made = statement.result
-        if type(statement) is ir.NewArray and made is not None:
+        if made is None:
+            return []
+        if type(statement) is ir.NewArray:
             return [(0, slots.AT, ((index,),)) for index in self._elements(statement, made)]
-        if type(statement) is ir.New and made is not None:
-            left = self._left_by(statement.method)
-            return [(0, slot, ()) for slot in left if self._is_used(made, slot, statement)]
+        if type(statement) is ir.New:
+            left = self.left_by(statement.method)
+            if not (left and is_for_caller and self._fates.of(made, 1).is_returned):
+                left = [slot for slot in left if self._is_used(made, slot, statement)]
+            return [(0, slot, ()) for slot in left]
         if type(statement) is ir.Parameter and not statement.position:
             method = statement.body.method
-            if method.name == "<init>" and is_java(method) and made is not None:
+            if method.name == "<init>" and is_java(method):
                 empty = [self._around.fields[each.ref] for each in _reference_fields(method.owner)]
                 return [(0, slot, ()) for slot in self._read_early(statement.body, empty)]
         return []
@@ -69,18 +84,18 @@ class Unset:
         return list(range(length))
 
     def _is_used(self, made: Var, slot: str, creation: Stmt) -> bool:
-        for name in names_of(made):
-            for use in name.uses:
-                if type(use) is ir.GetField:
-                    reads = self._around.fields[use.field] == slot
-                else:
-                    bodies = self._around.targets.of(use).bodies if isinstance(use, ir.Call) else ()
-                    reads = any(slot in self._around.footprints.of(each).reads for each in bodies)
-                if reads:
-                    return self._fates.of_slot_after(creation, slot).harms
+        around = self._around
+        for use in [use for name in names_of(made) for use in name.uses]:
+            bodies = around.targets.of(use).bodies if isinstance(use, ir.Call) else ()
+            is_kept = (
+                type(use) in (ir.PutField, ir.New) and len(creation.body.blocks) <= _FEW_BLOCKS
+            )
+            is_read = type(use) is ir.GetField and around.fields[use.field] == slot
+            if is_kept or is_read or any(slot in around.footprints.of(b).reads for b in bodies):
+                return self._fates.of_slot_after(creation, slot).harms
         return False
 
-    def _left_by(self, constructor: MethodRef) -> list[str]:
+    def left_by(self, constructor: MethodRef) -> list[str]:
         if constructor not in self._left:
             self._left[constructor] = self._find_left(constructor)
         return self._left[constructor]
@@ -138,12 +153,11 @@ class Unset:
             if type(statement) is ir.PutField:
                 early.discard(self._around.fields[statement.field])
             elif isinstance(statement, ir.Call) and statement.method.owner != OBJECT_CLASS:
-                if statement.method.name == "<init>" and type(statement) is ir.Invoke:
-                    if statement.method.owner == body.method.owner.name:
-                        return []
-                elif self._around.targets.of(statement).bodies:
+                if type(statement) is ir.Invoke and statement.method[:2] == body.method.ref[:2]:
+                    return []
+                if any(each is body.parameters[0] for each in statement.operands):
                     break
-            elif type(statement) is ir.GetField:
+            elif type(statement) is ir.GetField and self._around.fields[statement.field] in early:
                 break
         start = body.statements[0]
         return [slot for slot in sorted(early) if self._fates.of_slot_after(start, slot).harms]

@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from jarvet.checks.nullness.origins import UNSET
-from jarvet.checks.nullness.states import Failure, Frame, State, Thrown
-from jarvet.checks.nullness.uses import RETURN, Use, Uses
+from jarvet.checks.nullness.control import Control, leaves_loop
+from jarvet.checks.nullness.sources import UNSET
+from jarvet.checks.nullness.states import Failure, Frame, Kind, State, Thrown
+from jarvet.checks.nullness.uses import DEREFERENCE, RETURN, Use, Uses
 from jarvet.paths.branches import Branches
 from jarvet.paths.exceptions import Exceptions, catches_null
 from jarvet.paths.facts import AN_OBJECT, Fact, Label
@@ -20,9 +21,13 @@ Found = dict[State, tuple[Turn, ...]]
 
 
 class Walker:
-    """Each method adds the states that it comes to to `found`."""
+    """Each method adds the states that it comes to to `found`.
 
-    def __init__(self, around: Surroundings, uses: Uses) -> None:
+    Given `control`, it leaves out the paths of large callees that could only end in a note.
+    """
+
+    def __init__(self, around: Surroundings, uses: Uses, control: Control | None) -> None:
+        self._control = control
         self._around = around
         self._uses = uses
         self._steps = Steps(around).rules
@@ -93,11 +98,10 @@ class Walker:
                 else:
                     continue
             fact = store.facts[symbol]
-            if fact.label is not None and not catches_null(statement):
-                if isinstance(fact.label, int) or not plan.is_callee or frame.has_function:
-                    failure = Failure(rule, statement, value, fact.label, bool(fact.null))
-                    found.setdefault(self.failed(frame, failure, store), store.turns)
-            if fact.null and rule == "null-dereference":
+            if fact.label is not None and frame.reports(fact.label) and not catches_null(statement):
+                failure = Failure(rule, statement, value, fact.label, bool(fact.null))
+                found.setdefault(self.failed(frame, failure, store), store.turns)
+            if fact.null and rule == DEREFERENCE:
                 return False
             if fact.null:
                 store.excuse(symbol)
@@ -115,6 +119,8 @@ class Walker:
         block = last.block
         if isinstance(last, (ir.If, ir.Switch)):
             ways = self._branches.ways(last, store, frame.plan)
+            if len(ways) > 1 and frame.is_partial and self._is_bound(last):
+                ways = [way for way in ways if leaves_loop(block, way[1])]
         elif type(last) is ir.Return:
             if frame.plan.is_callee:
                 result = symbol_of(store, last.operands[0]) if last.operands else None
@@ -135,6 +141,11 @@ class Walker:
             else:
                 self.arrive(frame, block, target, each, found)
         return onward
+
+    def _is_bound(self, branch: Stmt) -> bool:
+        """Whether all that follows depends on the state of an object."""
+        control = self._control
+        return bool(control and control.basis(branch).is_bound and not control.join(branch.block))
 
     def throw(self, frame: Frame, at: Stmt, store: Store, thrown: Thrown, found: Found) -> None:
         handlers, escapes = self.exceptions.route(at, *thrown)
@@ -160,11 +171,14 @@ class Walker:
             return
         is_wanted = plan.tells_all or plan.has_origin_ahead(target)
         if is_wanted or store.has_label():
-            frozen = self.freeze(frame, first, store)
+            frozen = self._freeze(frame, first, store)
             if is_wanted or _is_following(frozen):
                 found.setdefault(frame.state("at", first, frozen), store.turns)
 
-    def freeze(self, frame: Frame, before: Stmt, store: Store) -> Frozen:
+    def pause(self, frame: Frame, kind: Kind, before: Stmt, store: Store, found: Found) -> None:
+        found.setdefault(frame.state(kind, before, self._freeze(frame, before, store)), store.turns)
+
+    def _freeze(self, frame: Frame, before: Stmt, store: Store) -> Frozen:
         plan = frame.plan
         return store.freeze(*plan.before(before), partial(plan.wants, before.block), plan.tells_all)
 

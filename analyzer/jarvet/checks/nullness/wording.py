@@ -18,9 +18,9 @@ from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Origin, Stmt, Var
 
 _SIGNS: Final = {
-    **{"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="},
-    **{"add": "+", "sub": "-", "mul": "*", "div": "/", "rem": "%"},
-    **{"and": "&", "or": "|", "xor": "^", "shl": "<<", "shr": ">>", "ushr": ">>>"},
+    "eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">=",
+    "add": "+", "sub": "-", "mul": "*", "div": "/", "rem": "%",
+    "and": "&", "or": "|", "xor": "^", "shl": "<<", "shr": ">>", "ushr": ">>>",
 }
 _DEPTH: Final = 4
 _UNKNOWN: Final = "..."
@@ -103,6 +103,14 @@ def condition(branch: Stmt, target: Block) -> str:
     if second == "null":
         return f"{first} is {'null' if operator == 'eq' else 'not null'}"
     return f"{first} {_SIGNS[operator]} {second}"
+
+
+def source(value: Var) -> str:
+    """As `subject`, but what a variable was read from rather than its name."""
+    made = value.definition
+    if isinstance(made, ir.Invoke):
+        return f'the return value of "{called(made.method)}"'
+    return f'the field "{made.field.name}"' if isinstance(made, ir.FieldAccess) else subject(value)
 
 
 def subject(value: Var) -> str:

@@ -1,0 +1,170 @@
+"""Which branches decide whether a statement runs, and what those branches depend on."""
+
+from typing import Final, NamedTuple
+
+from jarvet.paths.plan import blocks_ahead
+from jarvet.paths.surroundings import Surroundings
+from jarvet.values.shape import original
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.descriptors import NULL, class_of_type
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
+
+_MAX_SLICE: Final = 200
+
+
+class Basis(NamedTuple):
+    """What a value is made from: `parameters`, the `state` of objects, or the outside `world`.
+
+    Only plain parameters count as such: numbers, enums, and the JDK's strings and collections. The
+    program's own objects have invariants, and are state.
+    """
+
+    parameters: frozenset[int] = frozenset()
+    state: bool = False
+    world: bool = False
+
+    @property
+    def is_chosen(self) -> bool:
+        """Whether somebody outside has a say in it."""
+        return self.world or bool(self.parameters)
+
+    @property
+    def is_bound(self) -> bool:
+        return self.state and not self.is_chosen
+
+
+class Control:
+    def __init__(self, around: Surroundings) -> None:
+        self._around = around
+        self._index = around.program.index
+        self._bases: dict[Stmt, Basis] = {}
+        self._joins: dict[Block, Block | None] = {}
+
+    def basis(self, statement: Stmt) -> Basis:
+        if statement not in self._bases:
+            self._bases[statement] = self._basis(statement)
+        return self._bases[statement]
+
+    def _basis(self, statement: Stmt) -> Basis:
+        operands = statement.operands
+        if type(statement) is ir.If and NULL in (operands[0].type, operands[1].type):
+            made = original(operands[operands[0].type == NULL]).definition
+            if type(made) is ir.Parameter:
+                return Basis(frozenset((made.position,)))
+        return self.basis_of(operands)
+
+    def basis_of(self, values: list[Var]) -> Basis:
+        parameters, state, world = set(), False, False
+        waiting = list(values)
+        seen = set(waiting)
+        for value in waiting:
+            made = value.definition
+            if type(made) is ir.Parameter:
+                if self._is_plain(value) and (made.position or made.body.method.is_static):
+                    parameters.add(made.position)
+                else:
+                    state = True
+            elif isinstance(made, ir.FieldAccess):
+                state |= not self._is_fixed(made)
+            elif type(made) is ir.InstanceOf:
+                state = True
+            elif type(made) is ir.Invoke and self._is_outside(made):
+                world = True
+            elif made is not None and len(seen) < _MAX_SLICE:
+                waiting += [each for each in made.operands if each not in seen]
+                seen.update(made.operands)
+        return Basis(frozenset(parameters), state, world)
+
+    def outside(self, basis: Basis, call: ir.Call) -> Basis:
+        """A callee's basis, as it is for the caller."""
+        actuals = call.actuals
+        given = self.basis_of([actuals[at] for at in basis.parameters if at < len(actuals)])
+        return Basis(given.parameters, given.state or basis.state, given.world or basis.world)
+
+    def _is_plain(self, value: Var) -> bool:
+        name = class_of_type(value.type.lstrip("["))
+        header = self._index.targets.get(name) if value.kind == "A" else None
+        if header is not None:
+            return bool(header.access & access.ENUM)
+        # Reflection, and whatever else an `Object` may be, answers for the program's own classes.
+        return len(name) == 1 or value.type.startswith("[") or name in self._around.plain_types
+
+    def _is_fixed(self, read: ir.FieldAccess) -> bool:
+        field = self._around.program.members.field(read.field)
+        if type(read) is ir.GetField or field is None:
+            return False
+        return field.has(access.ENUM) or self._index.is_jdk(field.owner.name)
+
+    def _is_outside(self, call: ir.Invoke) -> bool:
+        if any(each.level == "warning" for each in self._around.models[call.method].nullable):
+            return True
+        return not call.operands and call.result is not None and call.result.kind != "A"
+
+    def join(self, fork: Block) -> Block | None:
+        """The block at which all ways from the fork that do not throw have met again."""
+        if fork not in self._joins:
+            self._joins[fork] = _join(fork)
+        return self._joins[fork]
+
+    def is_guard(self, branch: Stmt, guarded: Block) -> bool:
+        """Whether the block may run after one way of the branch, and not after another."""
+        join = self.join(branch.block)
+        return join is None or _reaches(branch.block, guarded, join)
+
+
+def _join(fork: Block) -> Block | None:
+    inside = {fork}
+    waiting = {each for each in fork.successors if _reaches(each, None, None)}
+    while len(waiting) > 1:
+        block = min(waiting, key=lambda each: each.number)
+        waiting.remove(block)
+        inside.add(block)
+        if type(block.statements[-1]) is ir.Return:
+            return None
+        waiting.update([each for each in block.successors if each not in inside])
+    return next(iter(waiting), None)
+
+
+def _reaches(start: Block, goal: Block | None, avoided: Block | None) -> bool:
+    """Without a `goal`, whether it reaches a return."""
+    waiting, seen = [start], {start, avoided}
+    for block in waiting:
+        if goal is None and type(block.statements[-1]) is ir.Return:
+            return True
+        following = [each for each in block.successors if each not in seen]
+        if goal in following:
+            return True
+        waiting += following
+        seen.update(following)
+    return False
+
+
+def leaves_loop(fork: Block, taken: Block) -> bool:
+    """Whether the way ends a loop at its head."""
+    head = fork
+    while len(head.predecessors) == 1 and len(head.predecessors[0].successors) == 1:
+        head = head.predecessors[0]
+    is_head = any(each.number >= head.number for each in head.predecessors)
+    return is_head and taken is max(fork.successors, key=lambda each: each.statements[0].pc)
+
+
+def deciding(body: Body, edges: list[tuple[Block, Block]]) -> list[Stmt]:
+    """The branches of which one way may take one of the edges, and another only returns without.
+
+    An edge from a block to itself stands for the block. A call that may throw is a branch too.
+    """
+    ahead = blocks_ahead(body)
+    sources = sum({1 << source.number for source, _ in edges})
+    returns = sum([1 << b.number for b in body.blocks if type(b.statements[-1]) is ir.Return])
+    return [
+        block.statements[-1]
+        for block in body.blocks
+        if ahead[block.number] & sources and len(block.exits()) > 1
+        if any(
+            (block, each) not in edges
+            and not ahead[each.number] & sources
+            and ahead[each.number] & returns
+            for each in block.successors
+        )
+    ]
