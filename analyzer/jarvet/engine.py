@@ -1,6 +1,7 @@
 """What all checks share. Each part works lazily and keeps its answers."""
 
 from collections import Counter
+from functools import cached_property
 
 from jarvet.aliases.dispatch import Dispatches
 from jarvet.aliases.queries import Aliases
@@ -22,7 +23,10 @@ class Engine:
         self.slots = Slots(graph, rules, self.scopes, self.values)
         self.aliases = Aliases(graph, self.scopes, self.slots, self.values)
         self.dispatches = Dispatches(graph, self.scopes, self.aliases)
-        self.paths = Surroundings(graph, rules, self.values)
+
+    @cached_property
+    def paths(self) -> Surroundings:
+        return Surroundings(self.graph, self.rules, self.values)
 
     def fresh(self) -> "Engine":
         """One with no answers yet, so that what it counts does not depend on earlier tasks."""

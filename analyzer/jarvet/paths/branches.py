@@ -1,6 +1,6 @@
 """The ways that a branch can go, each with what it has learnt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from jarvet.paths import facts, slots
 from jarvet.paths.facts import AN_OBJECT, SWAPPED, Fact, Label
@@ -25,12 +25,19 @@ class Branches:
 
     def ways(self, last: ir.If | ir.Switch, store: Store, plan: Plan) -> list[tuple[Store, Block]]:
         block = last.block
-        found = self._if(last, store, plan) if type(last) is ir.If else self._switch(last, store)
+        if last not in plan.telling:
+            found: Iterable[tuple[Store, int]] = [
+                (store.copy(), position) for position in range(len(block.successors))
+            ]
+        else:
+            found = (
+                self._if(last, store, plan) if type(last) is ir.If else self._switch(last, store)
+            )
         ways = [(each, block.successors[position]) for each, position in found]
         if len(ways) > 1:
             can_take = self._around.values.can_take
             ways = [way for way in ways if can_take(block, way[1])]
-        is_open = len(ways) > 1
+        is_open = len({target for _, target in ways}) > 1
         for each, target in ways:
             each.turns += (Turn(last, target, is_open),)
         return ways
@@ -45,6 +52,12 @@ class Branches:
         for position, operator in enumerate((test.operator, OPPOSITES[test.operator])):
             each = store.copy()
             if first.kind != "A":
+                if first.type == second.type == "Z" and operator in ("eq", "ne"):
+                    for truth in (0, 1):
+                        one = each.given(left, facts.number(truth))
+                        if one and one.learn(right, facts.number(truth ^ (operator == "ne"))):
+                            yield one, position
+                    continue
                 is_flag = first.type == "Z" and operator == "ne" and each.facts[right] == _ZERO
                 can = each.learn(left, facts.number(1)) if is_flag else True
                 can = can and compare(each, left, operator, right)

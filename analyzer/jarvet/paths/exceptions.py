@@ -29,7 +29,7 @@ class Exceptions:
         self._has_thrower: dict[Block, bool] = {}
 
     def route(self, at: Stmt, thrown: str, is_exact: bool = False) -> Caught:
-        handlers = []
+        handlers: list[Block] = []
         for catches, block in at.block.handlers if at is at.block.statements[-1] else ():
             if not catches or self._hierarchy.is_subtype(thrown, catches):
                 return Caught([*handlers, block], False)

@@ -60,9 +60,9 @@ class OpaqueCalls:
         if known is not None:
             return known
         is_followed = store.has_label()
-        if is_followed and not callees.bodies and not self._is_seen(call, model):
-            if not self._passes_unseen(call, store):
-                return []
+        is_unseen = is_followed and not callees.bodies and not self._is_seen(call, model)
+        if is_unseen and not self._passes_unseen(call, store):
+            return []
         elements = self._moved_nulls(call, store) if is_followed and not callees.bodies else []
         footprint = self._around.footprints.of_call(callees)
         if store.cells and not (model.is_query and (footprint is LIBRARY or not callees.bodies)):
@@ -138,7 +138,7 @@ class OpaqueCalls:
     def _moved_nulls(self, call: Call, store: Store) -> list[tuple[Cell, int]]:
         """The elements with a label that a library copies into another container."""
         effects = self._around.graph.library.effects(call)
-        found = []
+        found: list[tuple[Cell, int]] = []
         for source, target, same in () if effects.callbacks else effects.moves:
             if same and len(target.path) == 1 and KEY not in (*target.path, *source.path):
                 value = symbol_of(store, source.base)
@@ -179,7 +179,7 @@ class OpaqueCalls:
             store.variables[result] = symbol_of(store, returned)
             return
         fact = self._result(call, model, store, plan)
-        is_repeated = slots.answer(call.method) in plan.reread or plan.tells_all or model.is_query
+        is_repeated = slots.answer(call.method) in plan.reread or plan.tells_all
         if not is_repeated or (not model.is_query and (result.kind != "A" or model.nullable)):
             store.bind(result, fact)
             return

@@ -188,8 +188,11 @@ class Steps:
                 store.bind(result, facts.of_constant(known))
                 return
             symbol = store.cells[cell] = store.new(plan.origins.get(read, NOTHING))
+            is_asked_again = plan.tells_all or cell[1] in plan.reread or result.kind == "A"
+            if not is_asked_again:
+                del store.cells[cell]
         if result.kind != "A" and self._is_volatile(read):
-            del store.cells[cell]
+            store.cells.pop(cell, None)
         store.variables[result] = symbol
 
     def _is_volatile(self, read: ir.FieldAccess) -> bool:

@@ -1,8 +1,8 @@
 """What all paths share: answers about the program that do not depend on a path."""
 
-from functools import cached_property
-
+from jarvet.paths import slots
 from jarvet.paths.footprints import Footprints
+from jarvet.paths.forks import AllForks
 from jarvet.paths.models import CallModels
 from jarvet.paths.slots import FieldSlots
 from jarvet.paths.targets import Targets
@@ -14,6 +14,7 @@ from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import EnumConstant
 from jarvet_frontend.classfile.model import Field
 from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Stmt
 from jarvet_rules.patterns import class_names
 from jarvet_rules.schema import RuleFile
 
@@ -24,24 +25,22 @@ class Surroundings:
         self.program = graph.program
         self.values = values
         self.fields = FieldSlots(graph.program)
-        self._rules = rules
+        self.forks = AllForks()
+        self.models = CallModels(rules, graph.program.hierarchy)
+        self.targets = Targets(graph, self.models)
+        self.footprints = Footprints(self.targets, self.models, self.fields)
+        self.plain_types = {name for entry in rules.plain for name in class_names(entry.type)}
         self._settings: dict[Field, int | Unknown] = {}
 
-    @cached_property
-    def models(self) -> CallModels:
-        return CallModels(self._rules, self.program.hierarchy)
-
-    @cached_property
-    def plain_types(self) -> set[str]:
-        return {name for entry in self._rules.plain for name in class_names(entry.type)}
-
-    @cached_property
-    def targets(self) -> Targets:
-        return Targets(self.graph, self.models)
-
-    @cached_property
-    def footprints(self) -> Footprints:
-        return Footprints(self.targets, self.models, self.fields)
+    def slot_of(self, statement: Stmt) -> str:
+        """The one that the statement itself reads or writes, or ""."""
+        if isinstance(statement, ir.FieldAccess):
+            return self.fields[statement.field]
+        if isinstance(statement, ir.Invoke):
+            return slots.answer(statement.method)
+        if isinstance(statement, ir.ArrayLength):
+            return slots.LENGTH
+        return slots.CONTENTS if isinstance(statement, (ir.ArrayLoad, ir.ArrayStore)) else ""
 
     def static_value(self, read: ir.GetStatic) -> Constant | Unknown:
         """Unlike `Values`, it takes a public flag that the program never changes as it is."""

@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from jarvet.paths.plan import blocks_ahead
+from jarvet.paths.forks import is_loop_head
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import original
 from jarvet_frontend.classfile import access
@@ -39,7 +39,6 @@ class Control:
         self._around = around
         self._index = around.program.index
         self._bases: dict[Stmt, Basis] = {}
-        self._joins: dict[Block, Block | None] = {}
 
     def basis(self, statement: Stmt) -> Basis:
         if statement not in self._bases:
@@ -52,9 +51,14 @@ class Control:
             made = original(operands[operands[0].type == NULL]).definition
             if type(made) is ir.Parameter:
                 return Basis(frozenset((made.position,)))
-        return self.basis_of(operands)
+        is_head = isinstance(statement, ir.If) and is_loop_head(statement.block)
+        basis = self.basis_of(operands, is_head)
+        is_bounds_check = isinstance(statement, ir.If) and statement.operator not in ("eq", "ne")
+        # An index goes with the size that it is compared to.
+        return Basis(state=True) if basis.state and is_bounds_check else basis
 
-    def basis_of(self, values: list[Var]) -> Basis:
+    def basis_of(self, values: list[Var], counts_rounds: bool = False) -> Basis:
+        """What a loop has worked out is state too, except where it only `counts_rounds`."""
         parameters, state, world = set(), False, False
         waiting = list(values)
         seen = set(waiting)
@@ -72,6 +76,10 @@ class Control:
             elif type(made) is ir.Invoke and self._is_outside(made):
                 world = True
             elif made is not None and len(seen) < _MAX_SLICE:
+                if type(made) is ir.Phi and not counts_rounds and not _is_counter(made):
+                    state |= any(
+                        each.number >= made.block.number for each in made.block.predecessors
+                    )
                 waiting += [each for each in made.operands if each not in seen]
                 seen.update(made.operands)
         return Basis(frozenset(parameters), state, world)
@@ -101,70 +109,33 @@ class Control:
             return True
         return not call.operands and call.result is not None and call.result.kind != "A"
 
-    def join(self, fork: Block) -> Block | None:
-        """The block at which all ways from the fork that do not throw have met again."""
-        if fork not in self._joins:
-            self._joins[fork] = _join(fork)
-        return self._joins[fork]
-
     def is_guard(self, branch: Stmt, guarded: Block) -> bool:
-        """Whether the block may run after one way of the branch, and not after another."""
-        join = self.join(branch.block)
-        return join is None or _reaches(branch.block, guarded, join)
+        return self._around.forks[branch.body].is_guard(branch.block, guarded)
+
+    def join(self, fork: Block) -> Block | None:
+        return self._around.forks[fork.body].region(fork).join
+
+    def deciding(self, body: Body, edges: list[tuple[Block, Block]]) -> list[Stmt]:
+        """The branches of which one way may take one of the edges, and another returns without.
+
+        An edge from a block to itself stands for the block. A call that may throw is a branch too.
+        """
+        forks = self._around.forks[body]
+        sources = sum({1 << source.number for source, _ in edges})
+        return [
+            block.statements[-1]
+            for block in body.blocks
+            if forks.ahead[block.number] & sources and len(block.exits()) > 1
+            if any(
+                (block, each) not in edges
+                and not forks.ahead[each.number] & sources
+                and forks.can_return(each)
+                for each in block.successors
+            )
+        ]
 
 
-def _join(fork: Block) -> Block | None:
-    inside = {fork}
-    waiting = {each for each in fork.successors if _reaches(each, None, None)}
-    while len(waiting) > 1:
-        block = min(waiting, key=lambda each: each.number)
-        waiting.remove(block)
-        inside.add(block)
-        if type(block.statements[-1]) is ir.Return:
-            return None
-        waiting.update([each for each in block.successors if each not in inside])
-    return next(iter(waiting), None)
-
-
-def _reaches(start: Block, goal: Block | None, avoided: Block | None) -> bool:
-    """Without a `goal`, whether it reaches a return."""
-    waiting, seen = [start], {start, avoided}
-    for block in waiting:
-        if goal is None and type(block.statements[-1]) is ir.Return:
-            return True
-        following = [each for each in block.successors if each not in seen]
-        if goal in following:
-            return True
-        waiting += following
-        seen.update(following)
-    return False
-
-
-def leaves_loop(fork: Block, taken: Block) -> bool:
-    """Whether the way ends a loop at its head."""
-    head = fork
-    while len(head.predecessors) == 1 and len(head.predecessors[0].successors) == 1:
-        head = head.predecessors[0]
-    is_head = any(each.number >= head.number for each in head.predecessors)
-    return is_head and taken is max(fork.successors, key=lambda each: each.statements[0].pc)
-
-
-def deciding(body: Body, edges: list[tuple[Block, Block]]) -> list[Stmt]:
-    """The branches of which one way may take one of the edges, and another only returns without.
-
-    An edge from a block to itself stands for the block. A call that may throw is a branch too.
-    """
-    ahead = blocks_ahead(body)
-    sources = sum({1 << source.number for source, _ in edges})
-    returns = sum([1 << b.number for b in body.blocks if type(b.statements[-1]) is ir.Return])
-    return [
-        block.statements[-1]
-        for block in body.blocks
-        if ahead[block.number] & sources and len(block.exits()) > 1
-        if any(
-            (block, each) not in edges
-            and not ahead[each.number] & sources
-            and ahead[each.number] & returns
-            for each in block.successors
-        )
-    ]
+def _is_counter(phi: ir.Phi) -> bool:
+    """Whether the head of its loop tests it."""
+    last = phi.block.statements[-1]
+    return isinstance(last, ir.If) and phi.result in last.operands

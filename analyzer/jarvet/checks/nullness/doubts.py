@@ -9,13 +9,15 @@ from collections.abc import Iterator
 from typing import Final
 
 from jarvet.checks.nullness import sources
-from jarvet.checks.nullness.control import Basis, Control, leaves_loop
+from jarvet.checks.nullness.control import Basis, Control
 from jarvet.checks.nullness.fates import names_of, tested_for_null
-from jarvet.checks.nullness.trail import Passed, Trail
+from jarvet.checks.nullness.trail import Passed, Trail, holds_null
+from jarvet.paths.forks import leaves_loop
 from jarvet.paths.surroundings import Surroundings
+from jarvet.values.shape import original
 from jarvet_frontend.classfile import access
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Body, Stmt
+from jarvet_frontend.ir.body import Body, Stmt, Var
 
 _BORN_OF_STATE: Final = "the null depends on the state of an object"
 _PREPARED: Final = "the caller may have made sure of the result"
@@ -23,6 +25,7 @@ _GUARDED_BY_STATE: Final = "the use depends on the state of an object"
 _UNSEEN_REFUSAL: Final = "a call that is not there may refuse the null"
 _OTHER_IMPLEMENTATION: Final = "another implementation may run"
 _CALLER_LEVELS: Final = 3
+_CERTAIN: Final = (sources.LITERAL, sources.UNSET, sources.NEVER_SET)
 
 
 class Doubts:
@@ -34,44 +37,97 @@ class Doubts:
         return trail.label.doubt or next(self._find(trail), "")
 
     def _find(self, trail: Trail) -> Iterator[str]:
-        is_certain = trail.label.kind in (sources.LITERAL, sources.UNSET, sources.NEVER_SET)
         for passed in trail.open_turns:
             if passed.calls and trail.birth_calls[: len(passed.calls)] == passed.calls:
-                if self._decides_birth(trail, passed) and not self._is_chosen(trail, passed):
-                    yield _BORN_OF_STATE
+                yield from self._in_producer(trail, passed)
             elif trail.failure_calls[: len(passed.calls)] != passed.calls:
-                continue
-            elif not passed.is_after_birth:
+                is_passed_through = passed.is_after_birth and passed.calls[0].result is not None
+                if is_passed_through and self._carries(trail, passed.calls[0]):
+                    yield from () if self._is_chosen(trail, passed) else [_BORN_OF_STATE]
+            elif passed.is_after_birth:
+                yield from self._after_birth(trail, passed)
+            else:
                 yield from self._before_birth(trail, passed)
-            elif self._is_guard(trail, passed):
-                basis = self._basis(passed)
-                # What always is null needs no luck, and the world heeds no invariant.
-                is_sure = is_certain and not trail.birth_calls and not self._is_conditional(trail)
-                is_loose = (is_sure or trail.label.kind == sources.LIBRARY) and not passed.calls
-                if not is_loose and (basis.state or not self._is_chosen(trail, passed)):
-                    yield _GUARDED_BY_STATE
-            elif is_certain and self._is_fallback(passed) and not self._is_chosen(trail, passed):
-                yield _BORN_OF_STATE
         if trail.is_guess:
             yield _OTHER_IMPLEMENTATION
-        if trail.birth_calls and self._is_prepared(trail):
+        if self._is_prepared(trail):
             yield _PREPARED
         if trail.label.kind == sources.TEST and self._may_be_refused(trail.label.at):
             yield _UNSEEN_REFUSAL
+        if trail.label.kind == sources.ANNOTATED and self._may_know_better(trail):
+            yield _PREPARED
+
+    def _carries(self, trail: Trail, call: ir.Call) -> bool:
+        """Whether the null comes back out of the call as its result."""
+        return any(
+            passed.calls[:1] == (call,) and passed.turn.target is None and holds_null(passed.state)
+            for passed in trail.passed
+            if type(passed.turn.at) is ir.Return
+        )
+
+    def _in_producer(self, trail: Trail, passed: Passed) -> Iterator[str]:
+        at, target, _ = passed.turn
+        if target is not None and isinstance(at, ir.If) and leaves_loop(at.block, target):
+            # A search may find nothing, if its key is free.
+            if not any(self._is_key(trail, each) for each in trail.birth_calls[0].arguments):
+                yield _BORN_OF_STATE
+        elif self._decides_birth(trail, passed) and not self._is_chosen(trail, passed):
+            yield _BORN_OF_STATE
+
+    def _is_key(self, trail: Trail, argument: Var) -> bool:
+        basis = self._control.basis_of([argument])
+        is_direct = type(names_of(argument)[0].definition) is not ir.New and not basis.state
+        return is_direct and (basis.world or self._is_open(trail.body, basis.parameters))
+
+    def _after_birth(self, trail: Trail, passed: Passed) -> Iterator[str]:
+        kind = trail.label.kind
+        if self._is_guard(trail, passed):
+            # What always is null needs no luck, and the world heeds no invariant.
+            is_loose = not passed.calls and (kind == sources.LIBRARY or self._is_always_null(trail))
+            if not is_loose and (self._basis(passed).state or not self._is_chosen(trail, passed)):
+                yield _GUARDED_BY_STATE
+        elif kind in _CERTAIN and _is_fallback(passed) and not self._is_chosen(trail, passed):
+            yield _BORN_OF_STATE
 
     def _before_birth(self, trail: Trail, passed: Passed) -> Iterator[str]:
-        at = passed.turn.at
-        if trail.label.kind == sources.ANNOTATED and type(trail.label.at) is not ir.Parameter:
+        at, label = passed.turn.at, trail.label
+        if label.kind == sources.ANNOTATED and type(label.at) is not ir.Parameter:
             if self._is_guard(trail, passed) and self._basis(passed).state:
                 yield _PREPARED
-        elif trail.birth_calls and not passed.calls and self._is_guard(trail, passed):
+        elif trail.birth_calls:
             asked = self._control.basis(trail.birth_calls[0]).parameters
-            if asked & self._control.basis(at).parameters and self._control.basis(at).state:
+            is_call = (
+                isinstance(original(at.operands[0]).definition, ir.Call) if at.operands else False
+            )
+            is_related = asked & self._control.basis(at).parameters and is_call
+            if is_related and not passed.calls and self._is_guard(trail, passed):
                 yield _PREPARED
-        elif trail.label.kind == sources.LITERAL and not trail.birth_calls:
-            if self._is_fallback(passed) and not self._is_chosen(trail, passed):
-                if self._control.is_guard(at, trail.label.at.block):
-                    yield _BORN_OF_STATE
+        elif _is_fallback(passed) and not self._is_chosen(trail, passed):
+            is_lookup = isinstance(label.at, ir.Call) and trail.failure.is_certain
+            if is_lookup or (
+                label.kind == sources.LITERAL and self._control.is_guard(at, label.at.block)
+            ):
+                yield _BORN_OF_STATE
+
+    def _may_know_better(self, trail: Trail) -> bool:
+        """Whether the code may know more than the annotation says.
+
+        A step of some larger work runs when the state is right for it, and a method with a nullable
+        parameter often returns null only for that.
+        """
+        at, method = trail.label.at, trail.body.method
+        if trail.birth_calls or any(
+            type(each.turn.at) is ir.Return and holds_null(each.state) for each in trail.passed
+        ):
+            return True
+        if type(at) is ir.Parameter:
+            return False
+        is_ours = isinstance(at, ir.FieldAccess) or (
+            isinstance(at, ir.Call) and at.method.owner in self._around.program.index.targets
+        )
+        return (
+            is_ours and not method.has(access.PUBLIC) and bool(self._around.graph.callers(method))
+        )
 
     def _decides_birth(self, trail: Trail, passed: Passed) -> bool:
         turn = passed.turn
@@ -79,8 +135,6 @@ class Doubts:
             return True
         deeper = trail.birth_calls[len(passed.calls) :]
         origin = deeper[0] if deeper else trail.label.at
-        if leaves_loop(turn.at.block, turn.target):
-            return False
         return passed.is_after_birth or self._control.is_guard(turn.at, origin.block)
 
     def _is_guard(self, trail: Trail, passed: Passed) -> bool:
@@ -94,22 +148,16 @@ class Doubts:
             return False
         return self._control.is_guard(turn.at, target.block)
 
-    def _is_conditional(self, trail: Trail) -> bool:
-        """Whether the method has a way to give the variable another value."""
-        result = trail.label.at.result
-        uses = [] if result is None else [use for name in names_of(result) for use in name.uses]
-        return trail.label.kind != sources.LITERAL or any(
-            isinstance(use, (ir.Phi, ir.PutField, ir.PutStatic)) for use in uses
-        )
-
-    def _is_fallback(self, passed: Passed) -> bool:
-        """Whether it is the way that an author takes for impossible: no round, no case, no type."""
-        at, target, _ = passed.turn
-        if target is None or not isinstance(at, (ir.If, ir.Switch)):
+    def _is_always_null(self, trail: Trail) -> bool:
+        """Whether it is a local variable to which the method gives no other value."""
+        made = trail.label.at.result
+        if trail.label.kind != sources.LITERAL or trail.birth_calls or made is None:
             return False
-        if isinstance(at, ir.Switch):
-            return target is at.block.successors[0]
-        return leaves_loop(at.block, target) or type(at.operands[0].definition) is ir.InstanceOf
+        names = names_of(made)
+        local = {name.slot for name in names} - {-1}
+        others = [each.result for each in trail.body.statements if each.result not in names]
+        is_reassigned = any(each is not None and each.slot in local for each in others)
+        return trail.failure.value in names and not is_reassigned
 
     def _basis(self, passed: Passed) -> Basis:
         basis = self._control.basis(passed.turn.at)
@@ -122,31 +170,36 @@ class Doubts:
         if isinstance(at, ir.Call) and not basis.state and not basis.parameters:
             # A call on constants that fails does so for a reason outside, such as a missing file.
             return not self._around.targets.of(at).bodies
-        return basis.world or self._is_open(trail.body, basis.parameters, _CALLER_LEVELS)
+        return basis.world or self._is_open(trail.body, basis.parameters)
 
-    def _is_open(self, body: Body, parameters: frozenset[int], levels: int) -> bool:
+    def _is_open(
+        self, body: Body, parameters: frozenset[int], levels: int = _CALLER_LEVELS
+    ) -> bool:
         """Whether code that we do not see, or the outside world, can choose one of them."""
-        if not parameters or not body.method.has(access.PRIVATE):
+        if not parameters or body.method.has(access.PUBLIC):
             return bool(parameters)
         calls = [each.call for each in self._around.graph.callers(body.method)]
         given = [(call, self._control.outside(Basis(parameters), call)) for call in calls]
         return not calls or any(
             basis.world or (levels > 0 and self._is_open(call.body, basis.parameters, levels - 1))
             for call, basis in given
+            if not basis.state
         )
 
     def _is_prepared(self, trail: Trail) -> bool:
-        """Whether the caller has handed the same key to code that changes what is asked."""
-        around, call = self._around, trail.birth_calls[0]
+        """Whether the same key has gone to another method, which changed or found what is asked."""
+        around, call = self._around, (*trail.birth_calls, trail.label.at)[0]
+        if not isinstance(call, ir.Invoke):
+            return False
         reads = around.footprints.of_call(around.targets.of(call)).reads
-        return any(
-            not around.footprints.of_call(callees).writes.isdisjoint(reads)
-            for argument in call.arguments
-            for name in names_of(argument)
-            for use in name.uses
-            if isinstance(use, ir.Call) and use.index < call.index and use.method != call.method
-            if (callees := around.targets.of(use)).bodies
-        )
+        for use in [use for each in call.arguments for name in names_of(each) for use in name.uses]:
+            if isinstance(use, ir.Call) and use.index < call.index and use.method != call.method:
+                if not around.footprints.of_call(around.targets.of(use)).writes.isdisjoint(reads):
+                    return bool(around.targets.of(use).bodies)
+                is_sibling = use.method.owner == call.method.owner and use.result is not None
+                if is_sibling and use.result and any(map(tested_for_null, use.result.uses)):
+                    return True
+        return False
 
     def _may_be_refused(self, test: Stmt) -> bool:
         found = tested_for_null(test)
@@ -161,3 +214,13 @@ class Doubts:
             and not self._around.program.index.is_jdk(each.method.owner)
             for each in found[1].statements
         )
+
+
+def _is_fallback(passed: Passed) -> bool:
+    """Whether it is the way that an author takes for impossible: no round, no case, no type."""
+    at, target, _ = passed.turn
+    if target is None or not isinstance(at, (ir.If, ir.Switch)):
+        return False
+    if isinstance(at, ir.Switch):
+        return target is at.block.successors[0]
+    return leaves_loop(at.block, target) or type(at.operands[0].definition) is ir.InstanceOf

@@ -75,10 +75,11 @@ class Entering:
             return True
         if not footprint.throws and call.result not in plan.matters:
             return False
-        if call.result is not None and call.result.kind == "A" and not footprint.throws:
-            # An unknown object is no news, unless it is one that the path knows of.
-            if not plan.is_tested(call.result) and footprint.calls_out:
-                return False
+        result = call.result
+        # An object that a library has made is no news.
+        is_untested = result is not None and result.kind == "A" and not plan.is_tested(result)
+        if is_untested and footprint.calls_out and not footprint.throws:
+            return False
         if not plan.reread.isdisjoint(footprint.reads - {slots.CONTENTS}):
             return True
         if not footprint.calls_out and (plan.tells_all or len(helper.blocks) == 1):

@@ -16,6 +16,8 @@ from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 
 DEPTH: Final = 5
 _FIELD_DEPTH: Final = 3
+# The uses of an array that do not look at its elements.
+_BLIND: Final = (ir.ArrayStore, ir.ArrayLength, ir.Copy, ir.Cast, ir.If)
 
 
 class Fate(NamedTuple):
@@ -141,7 +143,7 @@ class Fates:
                 stored |= fate.stored
                 harms = harms or fate.harms
                 for slot in () if harms else fate.stored:
-                    later = self.of_slot_after(use, slot, depth)
+                    later = self._once_stored(use, slot, depth)
                     harms, is_returned = harms or later.harms, is_returned or later.is_returned
                 is_returned |= type(use) is ir.Return
                 result = use.result
@@ -216,6 +218,28 @@ class Fates:
             if type(read) is ir.GetField and read.result is not None and read.result.kind == "A"
         ]
         return Fate(harms=any(fate.harms or fate.is_returned for fate in fates))
+
+    def _once_stored(self, store: Stmt, slot: str, depth: int) -> Fate:
+        array = store.operands[0]
+        if type(store) is not ir.ArrayStore or type(array.definition) is not ir.NewArray:
+            return self.of_slot_after(store, slot, depth)
+        return self._of_elements(array, min(depth, _FIELD_DEPTH))
+
+    def _of_elements(self, array: Var, depth: int) -> Fate:
+        """Most new arrays only carry arguments, so it pays to look at just this one."""
+        for use in [use for name in names_of(array) for use in name.uses]:
+            if type(use) is ir.ArrayLoad and use.result is not None:
+                if self.of(use.result, max(depth - 1, 0)).harms:
+                    return _HARM
+            elif isinstance(use, ir.Call) and (bodies := self._around.targets.of(use).bodies):
+                position = next(
+                    at for at, each in enumerate(use.actuals) if each in names_of(array)
+                )
+                if depth and self._of_elements(bodies[0].parameters[position], depth - 1).harms:
+                    return _HARM
+            elif type(use) not in _BLIND and self.of_slot_after(use, slots.CONTENTS, depth).harms:
+                return _HARM
+        return _NONE
 
     def of_slot_after(self, after: Stmt, slot: str, depth: int = DEPTH) -> Fate:
         """Of a null that is in some field or container once the statement has run."""

@@ -3,9 +3,9 @@
 from typing import Final
 
 from jarvet.checks.nullness.contracts import Contracts, Nullness
-from jarvet.checks.nullness.control import Basis, Control, deciding
+from jarvet.checks.nullness.control import Basis, Control
 from jarvet.checks.nullness.fates import DEPTH, Fates, names_of, returned_by, sources_of
-from jarvet.checks.nullness.sources import Sources
+from jarvet.checks.nullness.sources import ANNOTATED, Sources
 from jarvet.checks.nullness.unset import Unset
 from jarvet.paths import slots
 from jarvet.paths.facts import Label
@@ -66,7 +66,8 @@ class Producers:
         """Whether the caller has itself made or set what the callee looks at."""
         if not self._around.footprints.is_small(callee):
             return False
-        if any(type(names_of(each)[0].definition) is ir.New for each in call.operands):
+        made = [names_of(each)[0].definition for each in call.operands]
+        if any(type(each) is ir.New and each.lambda_class is None for each in made):
             return True
         reads = self._around.footprints.of(callee).reads
         return any(
@@ -91,9 +92,11 @@ class Producers:
 
     def _ways_from(self, made: Stmt, depth: int) -> list[Needs]:
         fact = None if type(made) is ir.Parameter else self._sources.made_by(made)
-        if fact is not None and isinstance(fact.label, Label):
-            if self._notes or not fact.label.doubt:
-                return [[]]
+        label = None if fact is None else fact.label
+        if isinstance(label, Label) and (
+            self._notes or not (label.doubt or label.kind == ANNOTATED)
+        ):
+            return [[]]
         if not isinstance(made, ir.Invoke):
             return []
         if any(self._fates.of(each, 1).is_returned for each in made.operands if each.type == NULL):
@@ -109,7 +112,7 @@ class Producers:
             for source, given in zip(use.block.predecessors, use.operands, strict=True)
             if given is name
         ]
-        branches = deciding(made.body, edges or [(made.block, made.block)])
+        branches = self._control.deciding(made.body, edges or [(made.block, made.block)])
         return [self._control.basis(each) for each in branches if each.may_throw is False] + [
             self._control.basis(each) for each in branches if isinstance(each, ir.Call)
         ][:1]

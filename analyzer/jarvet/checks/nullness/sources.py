@@ -106,14 +106,10 @@ class Sources:
         return Fact(label=Label(read, ANNOTATED, "" if is_plain else _FOR_OTHER_OBJECTS))
 
     def _is_open(self, user: Method, member: Field | Method) -> bool:
-        """Whether the user can hardly know more of the member than its annotation says.
-
-        A private or inherited step of some larger work runs when the state is right for it.
-        """
+        """Whether the member is a library's, or a neighbour's: not that of some other layer."""
         if member.owner.name not in self._program.index.targets:
             return True
-        is_near = package_of(member.owner.name) == package_of(user.owner.name)
-        return is_near and not user.has(access.PRIVATE | access.PROTECTED)
+        return package_of(member.owner.name) == package_of(user.owner.name)
 
     def _is_trusted(self, field: Field) -> bool:
         if field not in self._trusted:
@@ -141,9 +137,15 @@ class Sources:
             return None
         if self._contracts.of_result(method) is not Nullness.NULLABLE:
             return None
+        count = len(method.signature.parameters)
+        depends = any(
+            self._contracts.of_parameter(method, at) is Nullness.NULLABLE for at in range(count)
+        )
         callees = self._around.targets.of(call)
         is_ours = method.owner.name in self._program.index.targets
-        is_varied = is_ours and callees.is_open and bool(self._around.graph.selected(call))
+        is_varied = depends or (
+            is_ours and callees.is_open and bool(self._around.graph.selected(call))
+        )
         is_plain = (
             self._is_open(call.body.method, method) and len(callees.bodies) < 2 and not is_varied
         )
@@ -158,12 +160,16 @@ class Sources:
             if not constant.endswith(".class"):
                 return Fact(label=Label(call, LIBRARY, "", entry.case))
         receiver = None if call.receiver is None else names_of(call.receiver)[0].definition
-        if type(receiver) is ir.Parameter and call.body.method.has(access.PRIVATE):
+        is_handed = type(receiver) is ir.Parameter and call.body.method.has(access.PRIVATE)
+        if is_handed and entry.level == "note" and self._around.models[call.method].container:
             # Its callers know what is in the container, and we do not ask them.
-            if entry.level == "note" and self._around.models[call.method].container:
-                return None
+            return None
         key = self._control.basis_of(call.arguments)
-        is_known = entry.level == "note" or key.is_bound or (name is not None and not key.is_chosen)
+        is_known = (
+            entry.level == "note"
+            or key.is_bound
+            or (name is not None and (not key.is_chosen or bool(call.block.handlers)))
+        )
         is_known = is_known or self._may_be_filled(call)
         return Fact(label=Label(call, LIBRARY, _USUALLY_THERE if is_known else "", entry.case))
 

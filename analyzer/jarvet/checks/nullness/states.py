@@ -67,7 +67,7 @@ class Frame:
         self.states: dict[object, State] = {}
 
     def reports(self, label: Label | int) -> bool:
-        """A callee's own nulls are found on its own turn, unless its caller's function is needed."""
+        """A callee's own nulls are found on its own turn, unless it takes a caller's function."""
         return isinstance(label, int) or not self.plan.is_callee or self.has_function
 
     def release(self) -> None:

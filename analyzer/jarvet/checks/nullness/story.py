@@ -5,7 +5,7 @@ from typing import Final
 from jarvet.checks.nullness import sources, wording
 from jarvet.checks.nullness.fates import tested_for_null
 from jarvet.checks.nullness.states import State
-from jarvet.checks.nullness.trail import Passed, Trail
+from jarvet.checks.nullness.trail import Passed, Trail, holds_null
 from jarvet.checks.places import place_of, short_name
 from jarvet.findings import Step
 from jarvet.paths import slots
@@ -90,7 +90,7 @@ def _turn(passed: Passed) -> str:
     if at.origin in _UNWRITTEN:
         return ""
     if target is None:
-        is_told = type(at) is ir.Return and _holds_null(passed.state)
+        is_told = type(at) is ir.Return and holds_null(passed.state)
         return f"{short_name(at.body.method.ref)} returns null" if is_told else ""
     if isinstance(at, (ir.If, ir.Switch)):
         return f"where {wording.condition(at, target)}" if is_open else ""
@@ -99,14 +99,10 @@ def _turn(passed: Passed) -> str:
     return "an exception is thrown"
 
 
-def _holds_null(state: State) -> bool:
-    return any(state.store.facts[held].label is not None for _, held in state.store.variables)
-
-
 def _handing(call: ir.Call, entry: State) -> str:
     if call.origin is Origin.GENERATED:
         return ""
-    if _holds_null(entry):
+    if holds_null(entry):
         return f"null is passed to {short_name(call.method)}"
     if entry.frame.has_function:
         return f"{short_name(call.method)} runs a function that has captured it"

@@ -1,11 +1,14 @@
 """A path that ends in a failure, with its calls matched and the place where its null arose."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from jarvet.checks.nullness.states import Failure, State
 from jarvet.paths.facts import Label
 from jarvet.paths.store import Turn
+from jarvet.values.shape import original
 from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Stmt
 
 Calls = tuple[ir.Call, ...]
 
@@ -40,12 +43,18 @@ class Trail:
         failing = [at for at, event in enumerate(events) if event.state.kind == "fails"]
         self.failure_calls = stacks[failing[0]]
         self.passed: list[Passed] = []
+        # A helper's open branch is one of its caller's too, where that tests the helper's result.
+        unsettled: set[ir.Call] = set()
         for position, (turns, state) in enumerate(events):
             is_entry = position > 0 and len(stacks[position]) > len(stacks[position - 1])
             if is_entry and position > born and any(f.label is not None for f in state.store.facts):
                 entering = Turn(stacks[position][-1], None, False)
                 self.passed.append(Passed(entering, stacks[position - 1], True, state))
             for turn in turns:
+                if turn.is_open:
+                    unsettled.update(stacks[position])
+                elif turn.at.operands and turn.target is not None and _tests(turn.at, unsettled):
+                    turn = turn._replace(is_open=True)
                 is_after = position > born or (position == born and self._follows_birth(turn))
                 self.passed.append(Passed(turn, stacks[position], is_after, state))
         self.is_guess = any(event.state.frame.is_guess for event in events)
@@ -69,9 +78,19 @@ class Trail:
         return position
 
 
+def holds_null(state: State) -> bool:
+    """Whether a parameter at an entry, or the result at an exit, is a null that is followed."""
+    return any(state.store.facts[held].label is not None for _, held in state.store.variables)
+
+
+def _tests(branch: Stmt, calls: set[ir.Call]) -> bool:
+    tested = original(branch.operands[0])
+    return tested.kind == "I" and tested.definition in calls
+
+
 def _stacks(events: list[Event]) -> list[Calls]:
     stacks: list[Calls] = [()]
-    for (_, before), (_, state) in zip(events, events[1:], strict=False):
+    for (_, before), (_, state) in pairwise(events):
         stack = stacks[-1]
         if before.at is None:
             stack = stack[:-1]

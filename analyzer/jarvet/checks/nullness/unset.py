@@ -90,6 +90,11 @@ class Unset:
             is_kept = (
                 type(use) in (ir.PutField, ir.New) and len(creation.body.blocks) <= _FEW_BLOCKS
             )
+            is_kept |= any(
+                self._fates.of(each.parameters[0], 1).is_returned
+                for each in bodies
+                if each.parameters
+            )
             is_read = type(use) is ir.GetField and around.fields[use.field] == slot
             if is_kept or is_read or any(slot in around.footprints.of(b).reads for b in bodies):
                 return self._fates.of_slot_after(creation, slot).harms

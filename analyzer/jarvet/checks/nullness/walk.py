@@ -2,13 +2,14 @@
 
 from functools import partial
 
-from jarvet.checks.nullness.control import Control, leaves_loop
+from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.sources import UNSET
 from jarvet.checks.nullness.states import Failure, Frame, Kind, State, Thrown
 from jarvet.checks.nullness.uses import DEREFERENCE, RETURN, Use, Uses
 from jarvet.paths.branches import Branches
 from jarvet.paths.exceptions import Exceptions, catches_null
 from jarvet.paths.facts import AN_OBJECT, Fact, Label
+from jarvet.paths.forks import leaves_loop
 from jarvet.paths.frames import RESULT
 from jarvet.paths.steps import Steps, cross, symbol_of
 from jarvet.paths.store import EMPTY, Frozen, Store, Turn

@@ -18,9 +18,23 @@ from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Origin, Stmt, Var
 
 _SIGNS: Final = {
-    "eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">=",
-    "add": "+", "sub": "-", "mul": "*", "div": "/", "rem": "%",
-    "and": "&", "or": "|", "xor": "^", "shl": "<<", "shr": ">>", "ushr": ">>>",
+    "eq": "==",
+    "ne": "!=",
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "add": "+",
+    "sub": "-",
+    "mul": "*",
+    "div": "/",
+    "rem": "%",
+    "and": "&",
+    "or": "|",
+    "xor": "^",
+    "shl": "<<",
+    "shr": ">>",
+    "ushr": ">>>",
 }
 _DEPTH: Final = 4
 _UNKNOWN: Final = "..."
