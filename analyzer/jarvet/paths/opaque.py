@@ -140,7 +140,7 @@ class OpaqueCalls:
         effects = self._around.graph.library.effects(call)
         found: list[tuple[Cell, int]] = []
         for source, target, same in () if effects.callbacks else effects.moves:
-            if same and len(target.path) == 1 and KEY not in (*target.path, *source.path):
+            if same and len(target.path) == 1 and KEY not in target.path + source.path:
                 value = symbol_of(store, source.base)
                 null = some_null(store, value) if len(source.path) == 1 else None
                 null = value if not source.path and store.facts[value].label is not None else null

@@ -54,7 +54,7 @@ class NullCheck:
         around, notes = self._engine.paths, self._notes
         contracts = Contracts(self._program, self._engine.rules)
         uses, control = Uses(around, contracts), Control(around)
-        fates = Fates(around, uses)
+        fates = Fates(around, uses, None if notes else control)
         unset = Unset(around, fates)
         sources = Sources(around, contracts, fates, control, unset, notes)
         producers = Producers(around, contracts, fates, control, unset, sources, notes)

@@ -38,6 +38,7 @@ class Control:
     def __init__(self, around: Surroundings) -> None:
         self._around = around
         self._index = around.program.index
+        self._shaded: dict[tuple[Body, bool], int] = {}
         self._bases: dict[Stmt, Basis] = {}
 
     def basis(self, statement: Stmt) -> Basis:
@@ -114,6 +115,23 @@ class Control:
 
     def join(self, fork: Block) -> Block | None:
         return self._around.forks[fork.body].region(fork).join
+
+    def shaded(self, body: Body, by_flags: bool) -> int:
+        """A mask of the blocks that run only in some states of objects.
+
+        A plain flag, which a caller may just have set, counts only `by_flags`.
+        """
+        if (body, by_flags) not in self._shaded:
+            mask = 0
+            for block in body.blocks:
+                last = block.statements[-1]
+                if isinstance(last, (ir.If, ir.Switch)) and self.basis(last).is_bound:
+                    tested = last.operands[0]
+                    is_flag = tested.kind == "I" and isinstance(tested.definition, ir.FieldAccess)
+                    if by_flags or not is_flag:
+                        mask |= self._around.forks[body].region(block).inside
+            self._shaded[body, by_flags] = mask
+        return self._shaded[body, by_flags]
 
     def deciding(self, body: Body, edges: list[tuple[Block, Block]]) -> list[Stmt]:
         """The branches of which one way may take one of the edges, and another returns without.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from jarvet.checks.nullness.fates import Fate, Fates
+from jarvet.checks.nullness.fates import DEPTH, Fate, Fates
 from jarvet.checks.nullness.origins import HARMS
 from jarvet.checks.nullness.states import Frame, Purpose
 from jarvet.paths import slots
@@ -119,7 +119,7 @@ class Entering:
                 if INFIX in store.facts[symbol].exact:
                     yield symbol, HARMS
                 for body in callees.bodies if store.facts[symbol].label is not None else ():
-                    yield symbol, self._fates.of(body.parameters[position])
+                    yield symbol, self._fates.of(body.parameters[position], DEPTH - 1)
         reached = store.reach(handed) if handed else ()
         for cell, held in list(store.cells.items()) if handed else ():
             if cell[0] in reached and store.facts[held].label is not None:

@@ -6,6 +6,7 @@ This is the cheap filter. It may say that a harmless null harms, and then the pa
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
+from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.uses import Uses
 from jarvet.paths import slots
 from jarvet.paths.surroundings import Surroundings
@@ -114,7 +115,10 @@ def unguarded_uses(variable: Var, test: Stmt | None = None) -> Iterator[tuple[St
 
 
 class Fates:
-    def __init__(self, around: Surroundings, uses: Uses) -> None:
+    """Given `control`, a callee's uses that could only give a note do no harm."""
+
+    def __init__(self, around: Surroundings, uses: Uses, control: Control | None) -> None:
+        self._control = control
         self._around = around
         self._uses = uses
         self._of_variables: dict[tuple[Var, int], Fate] = {}
@@ -128,6 +132,7 @@ class Fates:
 
     def after(self, test: Stmt | None, variable: Var, depth: int = DEPTH) -> Fate:
         harms = is_returned = is_tested = False
+        is_handed = depth < DEPTH and type(variable.definition) is ir.Parameter
         stored: set[str] = set()
         waiting = [variable]
         for current in waiting:
@@ -135,13 +140,13 @@ class Fates:
                 if type(use) in (ir.Copy, ir.Cast):
                     continue
                 if any(each.value is name for each in self._uses.at(use)):
-                    harms = True
+                    harms = harms or not (is_handed and self._is_shaded(use, False))
                     if type(use) is not ir.Return:
                         continue
                 fate = self._at(use, name, depth)
                 is_tested |= fate.is_tested
                 stored |= fate.stored
-                harms = harms or fate.harms
+                harms = harms or (fate.harms and not (is_handed and self._is_shaded(use, False)))
                 for slot in () if harms else fate.stored:
                     later = self._once_stored(use, slot, depth)
                     harms, is_returned = harms or later.harms, is_returned or later.is_returned
@@ -150,6 +155,10 @@ class Fates:
                 if fate.is_returned and result and result.kind == "A" and result not in waiting:
                     waiting.append(result)
         return Fate(harms, is_returned, is_tested, frozenset(stored))
+
+    def _is_shaded(self, use: Stmt, by_flags: bool) -> bool:
+        mask = 0 if self._control is None else self._control.shaded(use.body, by_flags)
+        return mask >> use.block.number & 1 != 0
 
     def _at(self, use: Stmt, name: Var, depth: int) -> Fate:
         """Here `is_returned` says that the statement's result may be the null."""
@@ -264,13 +273,15 @@ class Fates:
                 for each in body.statements
                 if each.result is not None and any(map(tested_for_null, each.result.uses))
             )
-            fate = (
-                Fate(is_tested=True)
-                if is_guarded
-                else self._read_from(body.statements, slot, depth)
-            )
+            fate = Fate(is_tested=True) if is_guarded else self._read_in(body, slot, depth)
             self._of_slots[body, slot, depth] = fate
         return fate
+
+    def _read_in(self, body: Body, slot: str, depth: int) -> Fate:
+        if len(body.blocks) == 1:
+            return self._read_from(body.statements, slot, depth)
+        plain = [each for each in body.statements if not self._is_shaded(each, True)]
+        return self._read_from(plain, slot, depth)
 
     def _reads(self, statement: Stmt, slot: str) -> bool:
         if isinstance(statement, ir.FieldAccess):

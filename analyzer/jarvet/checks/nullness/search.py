@@ -9,7 +9,7 @@ from jarvet.checks.nullness.trail import Event, Trail
 from jarvet.paths.store import Turn
 from jarvet.solvers.ifds import Solver, Successors
 
-BUDGET: Final = 4_000
+BUDGET: Final = 2_000
 # Of the paths that come to one statement with the same nulls, only the shortest go on.
 PATHS_PER_PLACE: Final = 16
 _PATHS_IN_CALLEES: Final = 4
