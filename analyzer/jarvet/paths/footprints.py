@@ -52,6 +52,7 @@ class Footprints:
         self._models = models
         self._fields = fields
         self._own: dict[Body, tuple[Footprint, list[Body]]] = {}
+        self._stuck: dict[tuple[Body, int], bool] = {}
         self._small: dict[Body, bool] = {}
         self._deep: dict[tuple[Body, int], Footprint] = {}
 
@@ -72,6 +73,20 @@ class Footprints:
         if known is None:
             known = self._small[body] = _is_small(body)
         return known
+
+    def is_stuck(self, callees: Callees, depth: int = _DEPTH) -> bool:
+        """Whether none of the code that we have for a call returns, though an override might."""
+        return bool(callees.bodies) and all(self._is_stuck(each, depth) for each in callees.bodies)
+
+    def _is_stuck(self, body: Body, depth: int) -> bool:
+        if (body, depth) not in self._stuck:
+            ends = [b.statements for b in body.blocks if type(b.statements[-1]) is ir.Return]
+            last_calls = [[each for each in end if isinstance(each, ir.Call)][-1:] for end in ends]
+            self._stuck[body, depth] = all(
+                last and depth and self.is_stuck(self._targets.of(last[0]), depth - 1)
+                for last in last_calls
+            )
+        return self._stuck[body, depth]
 
     def getter(self, body: Body) -> str:
         """The slot of the field that it returns, if that is all it does."""

@@ -66,6 +66,9 @@ def cross(store: Store, plan: Plan, source: Block, target: Block) -> None:
 
 def _widened(store: Store, counter: Var, operand: Var, symbol: int) -> int:
     fact = store.facts[symbol]
+    starts = counter.definition.operands if counter.definition else []
+    if fact.low == fact.high and fact.low in [written_int(each) for each in starts]:
+        return symbol
     if fact.low == fact.high and 0 <= fact.low <= _EXACT_ROUNDS:
         if fact.low <= 1 and not isinstance(operand.definition, ir.Binary):
             return symbol

@@ -22,7 +22,10 @@ Cell = tuple[int, str, tuple[Key, ...]]
 
 
 class Turn(NamedTuple):
-    """The path went from `at` to `target`. It `is_open` if it could have gone another way."""
+    """The path went from `at` to `target`. It `is_open` if it could have gone another way.
+
+    There is no target where it leaves a method, or where it was split before a branch.
+    """
 
     at: Stmt
     target: Block | None
@@ -243,6 +246,12 @@ class Store:
         rows = tuple([(moved(cell, numbers), numbers[held]) for cell, held in cells])
         facts = tuple([self.facts[symbol] for symbol in order])
         return Frozen(named, facts, rows, self.pins, self.guessed), order
+
+
+def note_fork(statement: Stmt, stores: list[Store]) -> None:
+    """A test that splits the path leaves nothing open for the branch on its result."""
+    for store in stores if len(stores) > 1 else ():
+        store.turns += (Turn(statement, None, True),)
 
 
 def moved(cell: Cell, numbers: dict[int, int]) -> Cell:

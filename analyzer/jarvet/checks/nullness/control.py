@@ -72,7 +72,7 @@ class Control:
                     state = True
             elif isinstance(made, ir.FieldAccess):
                 state |= not self._is_fixed(made)
-            elif type(made) is ir.InstanceOf:
+            elif type(made) is ir.InstanceOf or (type(made) is ir.Concat and any(made.texts)):
                 state = True
             elif type(made) is ir.Invoke and self._is_outside(made):
                 world = True

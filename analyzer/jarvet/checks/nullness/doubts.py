@@ -88,6 +88,12 @@ class Doubts:
                 yield _GUARDED_BY_STATE
         elif kind in _CERTAIN and _is_fallback(passed) and not self._is_chosen(trail, passed):
             yield _BORN_OF_STATE
+        elif kind == sources.TEST and passed.turn.at is not trail.label.at:
+            # The test may have a second half, which says when the null does no harm.
+            is_branch = isinstance(passed.turn.at, (ir.If, ir.Switch))
+            is_telling = passed.turn.at in passed.state.frame.plan.telling
+            if is_branch and is_telling and self._basis(passed).is_bound:
+                yield _GUARDED_BY_STATE
 
     def _before_birth(self, trail: Trail, passed: Passed) -> Iterator[str]:
         at, label = passed.turn.at, trail.label
@@ -95,18 +101,12 @@ class Doubts:
             if self._is_guard(trail, passed) and self._basis(passed).state:
                 yield _PREPARED
         elif trail.birth_calls:
-            asked = self._control.basis(trail.birth_calls[0]).parameters
-            is_call = (
-                isinstance(original(at.operands[0]).definition, ir.Call) if at.operands else False
-            )
-            is_related = asked & self._control.basis(at).parameters and is_call
-            if is_related and not passed.calls and self._is_guard(trail, passed):
+            if not passed.calls and _asks_about(at, trail.birth_calls[0]):
                 yield _PREPARED
         elif _is_fallback(passed) and not self._is_chosen(trail, passed):
             is_lookup = isinstance(label.at, ir.Call) and trail.failure.is_certain
-            if is_lookup or (
-                label.kind == sources.LITERAL and self._control.is_guard(at, label.at.block)
-            ):
+            is_literal = label.kind == sources.LITERAL
+            if is_lookup or (is_literal and self._control.is_guard(at, label.at.block)):
                 yield _BORN_OF_STATE
 
     def _may_know_better(self, trail: Trail) -> bool:
@@ -122,6 +122,8 @@ class Doubts:
             return True
         if type(at) is ir.Parameter:
             return False
+        if isinstance(at, ir.Call) and self._control.basis_of(at.arguments).is_bound:
+            return True
         is_ours = isinstance(at, ir.FieldAccess) or (
             isinstance(at, ir.Call) and at.method.owner in self._around.program.index.targets
         )
@@ -157,7 +159,8 @@ class Doubts:
         local = {name.slot for name in names} - {-1}
         others = [each.result for each in trail.body.statements if each.result not in names]
         is_reassigned = any(each is not None and each.slot in local for each in others)
-        return trail.failure.value in names and not is_reassigned
+        is_thrown = any(isinstance(each.turn.at, ir.Call) for each in trail.open_turns)
+        return trail.failure.value in names and not is_reassigned and not is_thrown
 
     def _basis(self, passed: Passed) -> Basis:
         basis = self._control.basis(passed.turn.at)
@@ -192,12 +195,17 @@ class Doubts:
         if not isinstance(call, ir.Invoke):
             return False
         reads = around.footprints.of_call(around.targets.of(call)).reads
-        for use in [use for each in call.arguments for name in names_of(each) for use in name.uses]:
-            if isinstance(use, ir.Call) and use.index < call.index and use.method != call.method:
-                if not around.footprints.of_call(around.targets.of(use)).writes.isdisjoint(reads):
-                    return bool(around.targets.of(use).bodies)
-                is_sibling = use.method.owner == call.method.owner and use.result is not None
-                if is_sibling and use.result and any(map(tested_for_null, use.result.uses)):
+        for use in call.body.statements[: call.index]:
+            is_other = isinstance(use, ir.Call) and use.method != call.method
+            if isinstance(use, ir.Call) and is_other and _shares(use.arguments, call):
+                callees = around.targets.of(use)
+                writes = (
+                    around.footprints.of_call(callees).writes if callees.bodies else frozenset()
+                )
+                is_tested = use.result is not None and any(map(tested_for_null, use.result.uses))
+                if not writes.isdisjoint(reads) or (
+                    is_tested and use.method.owner == call.method.owner
+                ):
                     return True
         return False
 
@@ -224,3 +232,18 @@ def _is_fallback(passed: Passed) -> bool:
     if isinstance(at, ir.Switch):
         return target is at.block.successors[0]
     return leaves_loop(at.block, target) or type(at.operands[0].definition) is ir.InstanceOf
+
+
+def _asks_about(branch: Stmt, call: ir.Call) -> bool:
+    """Whether it tests what some method says of one of the call's arguments."""
+    asking = original(branch.operands[0]).definition if isinstance(branch, ir.If) else None
+    return isinstance(asking, ir.Call) and _shares(asking.operands, call)
+
+
+def _shares(values: list[Var], call: ir.Call) -> bool:
+    return not {_identity(each) for each in values}.isdisjoint(map(_identity, call.arguments))
+
+
+def _identity(value: Var) -> object:
+    made = names_of(value)[0].definition
+    return made.value if isinstance(made, ir.Const) and isinstance(made.value, str) else made

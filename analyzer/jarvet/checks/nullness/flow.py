@@ -17,7 +17,7 @@ from jarvet.paths.facts import NOTHING, Fact
 from jarvet.paths.opaque import OpaqueCalls, answer_cell
 from jarvet.paths.plan import Plan
 from jarvet.paths.steps import symbol_of
-from jarvet.paths.store import EMPTY, STATICS, Frozen, Store
+from jarvet.paths.store import EMPTY, STATICS, Frozen, Store, note_fork
 from jarvet.paths.surroundings import Surroundings
 from jarvet.paths.targets import Callees
 from jarvet.solvers.ifds import Successors
@@ -110,9 +110,10 @@ class NullFlow:
                     store.excuse(symbol)
         if call.block.handlers or frame.catches:
             self._fail_unseen(frame, call, callees, store, found, True)
-        if not self._around.values.completes(call):
+        if not self._around.values.completes(call) or self._around.footprints.is_stuck(callees):
             return []
         stores = self._opaque.run(call, callees, store, frame.plan)
+        note_fork(call, stores)
         for each in stores if call in frame.origins.blanks else ():
             self._walker.blank(frame, call, each)
         return stores

@@ -43,8 +43,8 @@ class Trail:
         failing = [at for at, event in enumerate(events) if event.state.kind == "fails"]
         self.failure_calls = stacks[failing[0]]
         self.passed: list[Passed] = []
-        # A helper's open branch is one of its caller's too, where that tests the helper's result.
-        unsettled: set[ir.Call] = set()
+        # A branch is open too if it tests the result of a helper or a test that was.
+        unsettled: set[Stmt] = set()
         for position, (turns, state) in enumerate(events):
             is_entry = position > 0 and len(stacks[position]) > len(stacks[position - 1])
             if is_entry and position > born and any(f.label is not None for f in state.store.facts):
@@ -53,10 +53,14 @@ class Trail:
             for turn in turns:
                 if turn.is_open:
                     unsettled.update(stacks[position])
-                elif turn.at.operands and turn.target is not None and _tests(turn.at, unsettled):
-                    turn = turn._replace(is_open=True)
+                if turn.is_open and turn.target is None:
+                    unsettled.add(turn.at)
+                    continue
+                is_open = turn.is_open or (turn.target is not None and _tests(turn.at, unsettled))
                 is_after = position > born or (position == born and self._follows_birth(turn))
-                self.passed.append(Passed(turn, stacks[position], is_after, state))
+                self.passed.append(
+                    Passed(turn._replace(is_open=is_open), stacks[position], is_after, state)
+                )
         self.is_guess = any(event.state.frame.is_guess for event in events)
         self.open_turns = [each for each in self.passed if each.turn.is_open]
 
@@ -83,7 +87,9 @@ def holds_null(state: State) -> bool:
     return any(state.store.facts[held].label is not None for _, held in state.store.variables)
 
 
-def _tests(branch: Stmt, calls: set[ir.Call]) -> bool:
+def _tests(branch: Stmt, calls: set[Stmt]) -> bool:
+    if not isinstance(branch, (ir.If, ir.Switch)):
+        return False
     tested = original(branch.operands[0])
     return tested.kind == "I" and tested.definition in calls
 

@@ -12,7 +12,7 @@ from jarvet.paths.facts import AN_OBJECT, Fact, Label
 from jarvet.paths.forks import leaves_loop
 from jarvet.paths.frames import RESULT
 from jarvet.paths.steps import Steps, cross, symbol_of
-from jarvet.paths.store import EMPTY, Frozen, Store, Turn
+from jarvet.paths.store import EMPTY, Frozen, Store, Turn, note_fork
 from jarvet.paths.surroundings import Surroundings
 from jarvet_frontend.classfile.descriptors import class_of_type
 from jarvet_frontend.ir import statements as ir
@@ -55,6 +55,7 @@ class Walker:
                     break
                 step = steps.get(type(statement))
                 stores = None if step is None else step(statement, store, plan)
+                note_fork(statement, stores or [])
                 if statement in frame.origins.blanks:
                     self.blank(frame, statement, store)
                 if statement is statement.block.statements[-1]:
