@@ -221,7 +221,7 @@ class Fates:
         program = self._around.program
         bodies = [program.body(each) for each in made.lambda_class.methods.values()]
         fates = [
-            self.of(read.result, max(depth - 1, 0))
+            self.of(read.result, depth - 1) if depth else _HARM
             for body in bodies
             for read in (body.statements if body else ())
             if type(read) is ir.GetField and read.result is not None and read.result.kind == "A"
@@ -238,7 +238,7 @@ class Fates:
         """Most new arrays only carry arguments, so it pays to look at just this one."""
         for use in [use for name in names_of(array) for use in name.uses]:
             if type(use) is ir.ArrayLoad and use.result is not None:
-                if self.of(use.result, max(depth - 1, 0)).harms:
+                if (self.of(use.result, depth - 1) if depth else _shallow(use.result)).harms:
                     return _HARM
             elif isinstance(use, ir.Call) and (bodies := self._around.targets.of(use).bodies):
                 position = next(
