@@ -12,7 +12,7 @@ from functools import partial
 
 from benchmarks import alias_queries, callgraph, explosion, lowering, spotbugs, startup
 from benchmarks.artifacts import ArtifactError
-from benchmarks.timing import BenchmarkError, Comparison, Figure, measure
+from benchmarks.timing import BenchmarkError, Comparison, Cost, Figure, measure
 from jarvet_frontend.lowering import lower
 
 BENCHMARKS: dict[str, Callable[[], Iterable[Comparison | Figure]]] = {
@@ -62,22 +62,33 @@ def _show(figure: Figure) -> bool:
 
 
 def _report(comparison: Comparison, runs: int) -> bool:
-    ours, peer, *others = costs = measure(comparison, runs)
-    wall, cpu = ours.wall / peer.wall, ours.cpu / peer.cpu
-    met = wall <= comparison.target
+    costs = measure(comparison, runs)
+    count = 1 + len(comparison.also)
+    peer, *others = costs[count:]
     print(f"\n{f'{comparison.title}, median of {runs}':<44}{'wall':>9}{'CPU':>9}{'peak':>10}")
     for command, taken in zip(comparison.commands, costs, strict=True):
         print(f"  {command.label:<42}{taken.wall:>7.3f} s{taken.cpu:>7.3f} s{taken.peak:>7.0f} MB")
-    verdict = f"ratio (target {comparison.target:g}: {'met' if met else 'MISSED'})"
-    print(f"  {verdict:<42}{wall:>7.2f} x{cpu:>7.2f} x", flush=True)
-    for command, other in zip(comparison.others, others, strict=True):
-        wall, cpu = ours.wall / other.wall, ours.cpu / other.cpu
-        print(f"  {f'ratio to {command.label}':<42}{wall:>7.2f} x{cpu:>7.2f} x", flush=True)
+    met = True
+    for command, ours in zip(comparison.commands[:count], costs, strict=False):
+        if comparison.also:
+            print(f"  {command.label}:")
+        is_fast = ours.wall / peer.wall <= comparison.target
+        met &= is_fast
+        _print_ratio(
+            f"(target {comparison.target:g}: {'met' if is_fast else 'MISSED'})", ours, peer
+        )
+        for other, cost in zip(comparison.others, others, strict=True):
+            _print_ratio(f"to {other.label}", ours, cost)
     if comparison.megabytes is None:
         return met
-    fits = ours.peak < comparison.megabytes
+    fits = costs[0].peak < comparison.megabytes
     print(f"  memory (under {comparison.megabytes} MB: {'met' if fits else 'MISSED'})", flush=True)
     return met and fits
+
+
+def _print_ratio(title: str, ours: Cost, peer: Cost) -> None:
+    wall, cpu = ours.wall / peer.wall, ours.cpu / peer.cpu
+    print(f"  {f'ratio {title}':<42}{wall:>7.2f} x{cpu:>7.2f} x", flush=True)
 
 
 if __name__ == "__main__":

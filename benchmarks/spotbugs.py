@@ -1,8 +1,9 @@
-"""Taint analysis of each real jar, beside SpotBugs with and without Find Security Bugs."""
+"""Each family of rules alone on each real jar, beside SpotBugs with and without Find Security Bugs."""
 
 import os
 import sys
 from collections.abc import Collection
+from pathlib import Path
 from typing import Final
 
 from benchmarks import artifacts
@@ -10,6 +11,7 @@ from benchmarks.timing import Command, Comparison
 
 SPOTBUGS: Final = "com.github.spotbugs:spotbugs:4.10.5"
 PLUGIN: Final = "com.h3xstream.findsecbugs:findsecbugs-plugin:1.14.0"
+FAMILIES: Final = ("taint", "null")
 JARS: Final = {coordinate.split(":")[1]: coordinate for coordinate in artifacts.REAL_JARS}
 
 
@@ -23,16 +25,16 @@ def comparisons(names: Collection[str] = (), with_plugin: bool = True) -> list[C
     except artifacts.ArtifactError as error:
         print(f"Find Security Bugs is left out: {error}", file=sys.stderr)
         plugins = []
-    scan = (sys.executable, "-m", "jarvet", "scan", "--select", "taint")
     return [
         Comparison(
             jar.stem,
-            Command("jarvet scan --select taint", [*scan, jar], exit_codes=(0, 1)),
+            _scan(FAMILIES[0], jar),
             Command("SpotBugs", [*spotbugs, jar]),
             target=0.25,
             # SpotBugs takes most of a minute on a large jar, which dwarfs a cold file cache.
             runs=1,
             warm_peers=False,
+            also=[_scan(family, jar) for family in FAMILIES[1:]],
             others=[
                 Command("SpotBugs with Find Security Bugs", [*spotbugs, "-pluginList", each, jar])
                 for each in plugins
@@ -40,3 +42,8 @@ def comparisons(names: Collection[str] = (), with_plugin: bool = True) -> list[C
         )
         for jar in artifacts.fetch(JARS[name] for name in names or JARS).values()
     ]
+
+
+def _scan(family: str, jar: Path) -> Command:
+    arguments = [sys.executable, "-m", "jarvet", "scan", "--select", family, str(jar)]
+    return Command(f"jarvet scan --select {family}", arguments, exit_codes=(0, 1))

@@ -29,7 +29,8 @@ class Comparison(NamedTuple):
     """`target` is the highest ratio of our wall time to the peer's that is good enough.
 
     Our peak memory must stay under `megabytes`, if that is given. `others` are further peers,
-    shown without a target. We always get an untimed first run; the peers only if `warm_peers`.
+    shown without a target, and `also` further commands of ours, held to the same one. `ours` always
+    gets an untimed first run; the rest only if `warm_peers`.
     """
 
     title: str
@@ -40,10 +41,11 @@ class Comparison(NamedTuple):
     megabytes: int | None = None
     others: Sequence[Command] = ()
     warm_peers: bool = True
+    also: Sequence[Command] = ()
 
     @property
     def commands(self) -> list[Command]:
-        return [self.ours, self.peer, *self.others]
+        return [self.ours, *self.also, self.peer, *self.others]
 
 
 class Figure(NamedTuple):

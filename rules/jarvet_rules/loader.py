@@ -57,7 +57,13 @@ def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
             raise RuleError(f"{path!r}: not a file name")
         for name in _files_in(path) if os.path.isdir(path) else [path]:
             names.setdefault(os.path.realpath(name), name)
-    return {name: parse(name, _read(name)) for name in names.values()}
+    files = {name: parse(name, _read(name)) for name in names.values()}
+    for name, file in files.items():
+        for number, rule in enumerate(file.rule, 1):
+            if rule.family != "taint":
+                problem = f"family: only rules of the family taint can be added, not {rule.family}"
+                raise RuleError(f"{name}: [[rule]] number {number}: {problem}")
+    return files
 
 
 def _files_in(folder: str) -> list[str]:

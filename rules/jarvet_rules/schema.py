@@ -378,10 +378,14 @@ class Nullness(Entry, frozen=True, kw_only=True):
 
 
 class NullDefault(Entry, frozen=True, kw_only=True):
-    """Within what has the annotation, all that it `covers` is not null, and the rest is unknown."""
+    """Within what has the annotation, all that it `covers` is not null, and the rest is unknown.
+
+    A `thorough` one also holds for the bounds of type variables, and in overriding methods.
+    """
 
     annotation: Names
     covers: list[Literal["parameters", "returns", "fields"]]
+    thorough: bool = False
 
 
 class LibraryType(Entry, frozen=True, kw_only=True):

@@ -163,6 +163,8 @@ def check_references(entry: schema.Entry, rules: list[schema.Rule], marks: list[
         for name in listed(getattr(entry, key, None)):
             if name not in ids:
                 raise PatternError(f"there is no rule {name}{hint(name, sorted(ids))}")
+            if rules[ids.index(name)].family != "taint":
+                raise PatternError(f"{name} is not a rule about untrusted data")
     if isinstance(entry, schema.Rule):
         if ids.count(entry.id) > 1:
             raise PatternError(f"the rule {entry.id} is defined twice")

@@ -83,7 +83,7 @@ def classes(libraries, tmp_path_factory):
 
 @pytest.mark.parametrize("present", [False, True], ids=["missing", "on the class path"])
 def test_reports_the_marked_lines_and_no_others(classes, libraries, present):
-    result = jarvet.scan(classes, classpath=libraries if present else [])
+    result = jarvet.scan(classes, select="taint", classpath=libraries if present else [])
     wanted = [number for number, line in enumerate(SOURCE.splitlines(), 1) if "// want" in line]
     assert [finding.place.line for finding in result.findings] == wanted
     assert result.skipped == ()

@@ -5,7 +5,7 @@ from benchmarks import artifacts
 
 
 def findings(coordinate, **options):
-    return jarvet.scan(artifacts.fetch([coordinate])[coordinate], **options).findings
+    return jarvet.scan(artifacts.fetch([coordinate])[coordinate], ignore="null", **options).findings
 
 
 def test_zip_slip_in_zt_zip_and_the_weak_guard_that_followed():

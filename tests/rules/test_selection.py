@@ -5,7 +5,7 @@ from jarvet_rules.loader import RuleError, bundled_rules
 from jarvet_rules.selection import find_rule, select_rules
 
 RULES = [
-    replace(bundled_rules().rule[0], id=name, cwe=cwe, level=level)
+    replace(bundled_rules().rule[0], id=name, family="taint", cwe=cwe, level=level)
     for name, cwe, level in [
         ("xss", 79, "error"),
         ("sql-injection", 89, "warning"),

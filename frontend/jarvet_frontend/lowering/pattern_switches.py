@@ -54,8 +54,8 @@ def expand_pattern_switch(head: Run, runs: list[Run], owner: JavaClass) -> None:
     for index in range(len(labels) - 1, -1, -1):
         tests.append(chain.test(labels[index], head.cases.get(index, default), tests[-1]))
     tests.reverse()
-    on_null = head.cases.get(-1, default)
-    head.successors = [tests[0] if on_null is default else chain.test(None, on_null, tests[0])]
+    on_null = head.cases.get(-1)
+    head.successors = [tests[0] if on_null is None else chain.test(None, on_null, tests[0])]
     head.instructions = []
     head.cases = {}
     for start in starts:

@@ -19,8 +19,9 @@ def wanted(fixture):
 
 
 @cache
-def scanned(jar, **options):
-    return jarvet.scan(FIXTURES / "jars" / jar, notes=True, **options)
+def scanned(jar, select="taint", **options):
+    """Each fixture is marked for one family of rules."""
+    return jarvet.scan(FIXTURES / "jars" / jar, notes=True, select=select, **options)
 
 
 def reported(result):

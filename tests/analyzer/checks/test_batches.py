@@ -29,7 +29,9 @@ def test_several_batches_find_the_same_with_one_worker_and_with_two(monkeypatch)
     totals = set()
 
     def scan(jobs):
-        return jarvet.scan(JAR, notes=True, jobs=jobs, progress=lambda *told: totals.add(told[2]))
+        return jarvet.scan(
+            JAR, select="taint", notes=True, jobs=jobs, progress=lambda *told: totals.add(told[2])
+        )
 
     alone, shared = scan(1), scan(2)
     assert max(totals) > 2

@@ -115,7 +115,7 @@ def test_harm_in_a_library_is_reported_at_the_last_call_in_the_target(tmp_path):
 def test_an_exhausted_budget_is_reported(monkeypatch):
     monkeypatch.setattr(check, "BUDGET", 1500)
     monkeypatch.setattr(check, "STEPS_PER_SOURCE", 0)
-    result = jarvet.scan(FIXTURES / "jars" / "taint-java17.jar")
+    result = jarvet.scan(FIXTURES / "jars" / "taint-java17.jar", select="taint")
     assert [each.kind for each in result.skipped] == ["query"]
     assert set() < set(reported(result)) < set(wanted("taint"))
 

@@ -23,7 +23,7 @@ def lines(outcome):
 def scan(jarvet):
     def run(text, encoding="utf-8"):
         Path("my.toml").write_bytes(text.encode(encoding))
-        return jarvet("scan", JAR, "--rules", "my.toml", "--format", "json")
+        return jarvet("scan", JAR, "--rules", "my.toml", "--ignore", "null", "--format", "json")
 
     return run
 
@@ -33,7 +33,7 @@ def test_the_documented_example_is_the_tested_one():
 
 
 def test_without_the_file_nothing_is_found(jarvet):
-    assert lines(jarvet("scan", JAR, "--format", "json")) == []
+    assert lines(jarvet("scan", JAR, "--ignore", "null", "--format", "json")) == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -46,7 +46,16 @@ def test_a_folder_of_files_that_are_also_named_alone(jarvet):
     for number, entry in enumerate(EXAMPLE.split("\n\n")[1:]):
         Path(f"rules/deep/{number}.toml").write_text(f"format = 1\n{entry}")
     Path("rules/README.md").write_text("Not TOML")
-    arguments = ["--rules", "rules", "--rules", "rules/deep/0.toml", "--format", "json"]
+    arguments = [
+        "--rules",
+        "rules",
+        "--rules",
+        "rules/deep/0.toml",
+        "--ignore",
+        "null",
+        "--format",
+        "json",
+    ]
     assert lines(jarvet("scan", JAR, *arguments)) == WANTED
 
 
@@ -55,7 +64,16 @@ def test_an_own_rule_is_listed_and_selected(jarvet):
     rule = f'[[rule]]\nid = "warehouse"\nlevel = "warning"\ncwe = 89\n{texts}\n'
     Path("my.toml").write_text(EXAMPLE.replace("sql-injection", "warehouse") + rule)
     assert re.search("^warehouse ", jarvet("rules", "--rules", "my.toml").out, re.MULTILINE)
-    arguments = ["--rules", "my.toml", "--select", "warehouse", "--format", "json"]
+    arguments = [
+        "--rules",
+        "my.toml",
+        "--select",
+        "warehouse",
+        "--ignore",
+        "null",
+        "--format",
+        "json",
+    ]
     assert lines(jarvet("scan", JAR, *arguments)) == WANTED
 
 

@@ -64,5 +64,5 @@ def test_taint_follows_reflection(monkeypatch, algorithm):
     monkeypatch.setattr(loader, "bundled_rules", lambda: rules)
     source = (JARS.parent / "calls/src/calls/Reflective.java").read_text().splitlines()
     marked = [number for number, line in enumerate(source, 1) if line.endswith("// reached")]
-    result = jarvet.scan(JARS / "calls-java25.jar", callgraph=algorithm)
+    result = jarvet.scan(JARS / "calls-java25.jar", select="taint", callgraph=algorithm)
     assert [each.place.line for each in result.findings] == marked != []

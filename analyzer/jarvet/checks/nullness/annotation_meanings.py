@@ -71,7 +71,7 @@ class Meanings:
         for entry in rules.null_default:
             for name in class_names(entry.annotation):
                 before, covers = self._defaults.get(name, NO_DEFAULT), frozenset(entry.covers)
-                thorough = before.thorough or covers == _ALL_PLACES
+                thorough = before.thorough or entry.thorough
                 self._defaults[name] = Default(before.covers | covers, thorough)
         self._by_type: dict[str, Nullness | None] = {}
         self._own_defaults: dict[str, Default | None] = {}

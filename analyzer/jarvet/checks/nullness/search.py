@@ -18,12 +18,12 @@ _PATHS_IN_CALLEES: Final = 4
 class Search:
     """It `is_whole` unless it left out some paths."""
 
-    def __init__(self, flow: NullFlow, start: State, budget: int = BUDGET) -> None:
+    def __init__(self, flow: NullFlow, start: State) -> None:
         self._flow = flow
         self._admitted: dict[Hashable, set[State]] = {}
         self._turns: dict[tuple[State, State], tuple[Turn, ...]] = {}
         self.is_whole = True
-        self._solver = Solver[State, Site](self, budget)
+        self._solver = Solver[State, Site](self, BUDGET)
         self._solver.solve([start])
         self.is_whole &= not self._solver.exhausted
         self._frame = start.frame

@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+from collections import Counter
+from zipfile import ZipFile
+
+import pytest
+
+import jarvet
+from jarvet.checks.nullness import check, search
+from tests.analyzer.checks.expectations import FIXTURES, reported, scanned, wanted
+
+JAR = "nulls-java17.jar"
+JARS = {
+    **{f"nulls-{each}.jar": "nulls" for each in ("java8", "java17", "java25", "ecj")},
+    **{f"nulls-modern-{each}.jar": "nulls-modern" for each in ("java25", "ecj")},
+    "nulls-kotlin-kotlinc.jar": "nulls-kotlin",
+}
+STARVED_SCAN = """
+import sys
+import jarvet
+from jarvet.checks.nullness import check, search
+
+check.CLASSES_PER_BATCH, search.BUDGET = int(sys.argv[3]), 9
+result = jarvet.scan(sys.argv[1], select="null", notes=True, jobs=int(sys.argv[2]))
+assert result.findings and result.skipped
+print(*result.findings, *result.skipped, sep="\\n")
+"""
+
+
+def finding_in(method, jar=JAR):
+    findings = scanned(jar, select="null").findings
+    return next(each for each in findings if f".{method}(" in each.place.method)
+
+
+@pytest.mark.parametrize("jar", JARS)
+def test_reports_the_marked_lines_and_no_others(jar):
+    result = scanned(jar, select="null")
+    assert reported(result) == wanted(JARS[jar])
+    assert result.skipped == ()
+
+
+@pytest.mark.parametrize("jar", JARS)
+def test_leaving_out_the_notes_loses_no_warning(jar):
+    warnings = [each for each in scanned(jar, select="null").findings if each.level != "note"]
+    assert list(jarvet.scan(FIXTURES / "jars" / jar, select="null").findings) == warnings
+
+
+def test_only_lookups_and_a_few_paths_through_state_are_notes():
+    findings = scanned(JAR, select="null-dereference").findings
+    notes = Counter(each.place.file for each in findings if each.level == "note")
+    assert set(notes) <= {
+        f"nulls/{name}.java" for name in ("Lookups", "Containers", "Initialisation")
+    }
+    assert notes.total() <= 10
+
+
+def test_a_budget_that_runs_out_is_reported(monkeypatch):
+    monkeypatch.setattr(search, "BUDGET", 3)
+    result = jarvet.scan(FIXTURES / "jars" / JAR, select="null", jobs=1)
+    assert [each.what for each in result.skipped] == ["for the paths of null in a method"]
+
+
+def starved_scan(seed, jobs, classes):
+    command = [sys.executable, "-c", STARVED_SCAN, FIXTURES / "jars" / JAR, str(jobs), str(classes)]
+    environment = {**os.environ, "PYTHONHASHSEED": str(seed)}
+    return subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
+
+
+def test_a_starved_scan_depends_on_no_worker_batch_or_hash_seed():
+    assert starved_scan(1, 1, check.CLASSES_PER_BATCH) == starved_scan(2, 2, 1)
