@@ -370,6 +370,12 @@ class Plain(Entry, frozen=True, kw_only=True):
     type: Names
 
 
+class Improbable(Entry, frozen=True, kw_only=True):
+    """Exceptions that methods declare, but that a sound program does not meet."""
+
+    type: Names
+
+
 class Nullness(Entry, frozen=True, kw_only=True):
     """What an annotation `means`. With "depends", the arguments decide whether a result is null."""
 
@@ -434,6 +440,7 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     query: list[Query] = []
     container: list[Container] = []
     plain: list[Plain] = []
+    improbable: list[Improbable] = []
     nullness: list[Nullness] = []
     null_default: list[NullDefault] = []
     type: list[LibraryType] = []

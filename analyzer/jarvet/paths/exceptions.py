@@ -12,7 +12,7 @@ from jarvet_frontend.ir.body import Block, Origin, Stmt
 from jarvet_frontend.ir.statements import Call, Catch
 
 _UNCHECKED: Final = "java/lang/RuntimeException"
-_NULL_POINTER: Final = "java/lang/NullPointerException"
+NULL_POINTER: Final = "java/lang/NullPointerException"
 
 
 class Caught(NamedTuple):
@@ -38,6 +38,9 @@ class Exceptions:
         return Caught(handlers, True)
 
     def declared(self, call: Call) -> list[str]:
+        return [each for each in self._throws(call) if each not in self._around.improbable]
+
+    def _throws(self, call: Call) -> list[str]:
         method = self._around.program.members.resolve(call.method)
         return [] if method is None else method.throws
 
@@ -68,7 +71,7 @@ class Exceptions:
             ends = [block.statements[-1] for block in handler.predecessors]
             self._has_thrower[handler] = any(
                 self._around.footprints.of_call(self._around.targets.of(end)).throws
-                or any(handler in self.route(end, each).handlers for each in self.declared(end))
+                or any(handler in self.route(end, each).handlers for each in self._throws(end))
                 for end in ends
                 if isinstance(end, Call)
             )
@@ -77,7 +80,7 @@ class Exceptions:
 
 def catches_null(at: Stmt) -> bool:
     """Whether the code around a statement expects it to meet null."""
-    return any(handler.catches == _NULL_POINTER for handler in at.block.handlers)
+    return any(handler.catches == NULL_POINTER for handler in at.block.handlers)
 
 
 def _is_written(handler: Block) -> bool:

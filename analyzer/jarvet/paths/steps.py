@@ -250,10 +250,11 @@ class Steps:
 
 
 def read_element(store: Store, holder: int, index: int, result: Var) -> list[Store]:
-    """An index that is not known may be that of a null which is followed."""
+    """An index that counts up may come to a null which is followed."""
     key = store.key(index)
     stores = []
-    if isinstance(key, int) and (holder, slots.AT, (key,)) not in store.cells:
+    is_counter = isinstance(key, int) and store.facts[index].low >= 0
+    if is_counter and (holder, slots.AT, (key,)) not in store.cells:
         for (owner, slot, keys), held in store.cells.items():
             if owner == holder and slot == slots.AT and store.facts[held].label is not None:
                 at = keys[0][0] if isinstance(keys[0], tuple) else None

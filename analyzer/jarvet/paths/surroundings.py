@@ -30,6 +30,7 @@ class Surroundings:
         self.targets = Targets(graph, self.models)
         self.footprints = Footprints(self.targets, self.models, self.fields)
         self.plain_types = {name for entry in rules.plain for name in class_names(entry.type)}
+        self.improbable = {name for entry in rules.improbable for name in class_names(entry.type)}
         self._settings: dict[Field, int | Unknown] = {}
 
     def slot_of(self, statement: Stmt) -> str:

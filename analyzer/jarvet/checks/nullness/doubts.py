@@ -12,9 +12,11 @@ from jarvet.checks.nullness import sources
 from jarvet.checks.nullness.control import Basis, Control
 from jarvet.checks.nullness.fates import names_of, tested_for_null
 from jarvet.checks.nullness.trail import Passed, Trail, holds_null
+from jarvet.paths.exceptions import NULL_POINTER
 from jarvet.paths.forks import leaves_loop
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import original
+from jarvet_frontend.callgraph.on_demand import allocated_classes
 from jarvet_frontend.classfile import access
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
@@ -24,6 +26,7 @@ _PREPARED: Final = "the caller may have made sure of the result"
 _GUARDED_BY_STATE: Final = "the use depends on the state of an object"
 _UNSEEN_REFUSAL: Final = "a call that is not there may refuse the null"
 _OTHER_IMPLEMENTATION: Final = "another implementation may run"
+_TOLERATED: Final = "it cleans up after an exception, and all that it throws is caught"
 _CALLER_LEVELS: Final = 3
 _CERTAIN: Final = (sources.LITERAL, sources.UNSET, sources.NEVER_SET)
 
@@ -48,14 +51,39 @@ class Doubts:
                 yield from self._after_birth(trail, passed)
             else:
                 yield from self._before_birth(trail, passed)
-        if trail.is_guess:
+        if trail.is_guess or any(map(self._runs_stand_in, trail.birth_calls)):
             yield _OTHER_IMPLEMENTATION
+        if self._is_tolerated(trail):
+            yield _TOLERATED
         if self._is_prepared(trail):
             yield _PREPARED
         if trail.label.kind == sources.TEST and self._may_be_refused(trail.label.at):
             yield _UNSEEN_REFUSAL
         if trail.label.kind == sources.ANNOTATED and self._may_know_better(trail):
             yield _PREPARED
+
+    def _runs_stand_in(self, call: ir.Call) -> bool:
+        """Whether an anonymous class is all that we have of a public interface of the program's."""
+        index, bodies = self._around.program.index, self._around.targets.of(call).bodies
+        header = index.targets.get(call.method.owner) if call.dispatches else None
+        if (
+            header is None
+            or not header.access & access.PUBLIC
+            or allocated_classes(call.operands[0])
+        ):
+            return False
+        nestings = [body.method.owner.nesting for body in bodies]
+        return any(each is not None and each.is_anonymous for each in nestings)
+
+    def _is_tolerated(self, trail: Trail) -> bool:
+        thrown = [each.turn.at for each in trail.open_turns if isinstance(each.turn.at, ir.Call)]
+        outer = {handler for call in thrown for handler in call.block.handlers}
+        is_subtype = self._around.program.hierarchy.is_subtype
+        return bool(thrown) and any(
+            handler.catches and handler not in outer and is_subtype(NULL_POINTER, handler.catches)
+            for at in (*trail.failure_calls, trail.failure.at)
+            for handler in at.block.handlers
+        )
 
     def _carries(self, trail: Trail, call: ir.Call) -> bool:
         """Whether the null comes back out of the call as its result."""
@@ -178,13 +206,19 @@ class Doubts:
     def _is_open(
         self, body: Body, parameters: frozenset[int], levels: int = _CALLER_LEVELS
     ) -> bool:
-        """Whether code that we do not see, or the outside world, can choose one of them."""
-        if not parameters or body.method.has(access.PUBLIC):
-            return bool(parameters)
+        """Whether code that we do not see, or the outside world, can choose one of them.
+
+        A public method that the program only hands its own state is taken to be for that alone.
+        """
+        if not parameters:
+            return False
         calls = [each.call for each in self._around.graph.callers(body.method)]
         given = [(call, self._control.outside(Basis(parameters), call)) for call in calls]
+        is_public = body.method.has(access.PUBLIC)
         return not calls or any(
-            basis.world or (levels > 0 and self._is_open(call.body, basis.parameters, levels - 1))
+            basis.world
+            or (is_public and not basis.parameters)
+            or (levels > 0 and self._is_open(call.body, basis.parameters, levels - 1))
             for call, basis in given
             if not basis.state
         )
@@ -196,8 +230,7 @@ class Doubts:
             return False
         reads = around.footprints.of_call(around.targets.of(call)).reads
         for use in call.body.statements[: call.index]:
-            is_other = isinstance(use, ir.Call) and use.method != call.method
-            if isinstance(use, ir.Call) and is_other and _shares(use.arguments, call):
+            if isinstance(use, ir.Call) and self._concerns(use, call, trail):
                 callees = around.targets.of(use)
                 writes = (
                     around.footprints.of_call(callees).writes if callees.bodies else frozenset()
@@ -208,6 +241,18 @@ class Doubts:
                 ):
                     return True
         return False
+
+    def _concerns(self, earlier: ir.Call, call: ir.Call, trail: Trail) -> bool:
+        receivers = [_identity(each) for each in (earlier.receiver, call.receiver) if each]
+        is_same = len(receivers) == 2 and receivers[0] == receivers[1]
+        if earlier.method == call.method and (is_same or not receivers):
+            # The path knows how two answers of one object go together.
+            return False
+        if _shares(earlier.arguments, call):
+            return True
+        # A path that has entered the earlier call knows what that did.
+        is_known = any(earlier in each.calls for each in trail.passed)
+        return is_same and bool(trail.birth_calls) and not is_known and bool(trail.open_turns)
 
     def _may_be_refused(self, test: Stmt) -> bool:
         found = tested_for_null(test)

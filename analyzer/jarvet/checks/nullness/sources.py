@@ -170,17 +170,22 @@ class Sources:
             or key.is_bound
             or (name is not None and (not key.is_chosen or bool(call.block.handlers)))
         )
-        is_known = is_known or self._may_be_filled(call)
+        is_known = is_known or self._may_be_filled(call, entry)
         return Fact(label=Label(call, LIBRARY, _USUALLY_THERE if is_known else "", entry.case))
 
-    def _may_be_filled(self, call: ir.Invoke) -> bool:
-        """Whether it looks into one of the JDK's containers that the program keeps."""
-        if call.receiver is None or self._around.models[call.method].container is None:
+    def _may_be_filled(self, call: ir.Invoke, entry: schema.Nullable) -> bool:
+        """Whether it asks one of the JDK's containers for what the program itself put there."""
+        container = self._around.models[call.method].container
+        if call.receiver is None or not self._program.index.is_jdk(call.method.owner):
             return False
-        is_kept = self._control.basis_of([call.receiver]).state
-        made = names_of(call.receiver)[0].definition
-        is_fetched = isinstance(made, (ir.FieldAccess, ir.Invoke))
-        return self._program.index.is_jdk(call.method.owner) and (is_kept or is_fetched)
+        if container is None or container.does != "look-up":
+            return bool(entry.when) and self._control.basis_of([call.receiver]).state
+        made, key = [names_of(each)[0].definition for each in call.operands[:2]]
+        is_public = call.body.method.has(access.PUBLIC)
+        is_own = isinstance(made, (ir.FieldAccess, ir.Invoke)) or (
+            type(made) is ir.Parameter and not is_public
+        )
+        return is_own or not (type(key) is ir.Const or (type(key) is ir.Parameter and is_public))
 
     def _may_be_sure(self, statement: Stmt) -> bool:
         """Whether the method can know that a container has nothing to give."""

@@ -165,7 +165,9 @@ class Unset:
             elif type(statement) is ir.GetField and self._around.fields[statement.field] in early:
                 break
         start = body.statements[0]
-        return [slot for slot in sorted(early) if self._fates.of_slot_after(start, slot).harms]
+        # One of them may guard the use of another.
+        is_used = any(self._fates.of_slot_after(start, slot).harms for slot in early)
+        return sorted(early) if is_used else []
 
 
 def _reference_fields(owner: JavaClass) -> list[Field]:
