@@ -313,8 +313,8 @@ class Harmless(Entry, frozen=True, kw_only=True):
 class Nullable(Conditional, frozen=True, kw_only=True):
     """It returns null in the `case` stated, `unless` an operand is a constant that matches.
 
-    It does not once one of the methods `after` has returned true for the same receiver, nor if
-    the operand `resource` names a file among the targets.
+    It does not once one of the methods `after` has returned true for the same receiver (false,
+    with a "!" in front), nor if the operand `resource` names a file among the inputs.
     """
 
     case: Text
@@ -351,6 +351,10 @@ class NullTest(MethodEntry, frozen=True, kw_only=True):
 
 class Query(MethodEntry, frozen=True, kw_only=True):
     """It changes nothing, and gives the same answer when it is asked again."""
+
+
+class Outside(MethodEntry, frozen=True, kw_only=True):
+    """Its answer depends on the world outside, so a branch on it can go either way."""
 
 
 class Container(MethodEntry, frozen=True, kw_only=True):
@@ -438,6 +442,7 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     assertion: list[Assertion] = []
     null_test: list[NullTest] = []
     query: list[Query] = []
+    outside: list[Outside] = []
     container: list[Container] = []
     plain: list[Plain] = []
     improbable: list[Improbable] = []

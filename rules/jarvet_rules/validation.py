@@ -113,7 +113,7 @@ def _check_combination(entry: schema.Entry) -> None:
             if entry.resource is not None:
                 _check_operand(entry.resource)
             for text in entry.after:
-                if not text.isidentifier():
+                if not text.removeprefix("!").isidentifier():
                     raise PatternError(f"{text!r} is not a method's name, such as isPresent")
         case schema.NamedStatement():
             _check_operand(entry.name)

@@ -161,6 +161,9 @@ def test_a_compiled_wheel_adds_one_library_and_a_stub_per_module(compiled_instal
         if name.startswith(folders) and name.endswith(".py") and "__init__" not in name
     }
     assert names >= files
+    hot = {name.partition(".")[0] for name in names - files if name.startswith("jarvet/")}
+    assert "jarvet/paths/store" in hot
+    modules |= {name for name in hot if f"{name}.py" in files}
     added = {name.partition(".")[0] for name in names - files}
     assert added == modules | {"jarvet_frontend/native__mypyc"}
 

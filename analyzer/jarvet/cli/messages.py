@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from jarvet.cli.streams import abandon, takes_colour
-from jarvet.report.wording import printable, skipped_counts
+from jarvet.report.wording import first_alike, printable, skipped_counts
 
 if TYPE_CHECKING:
     from jarvet.findings import Skipped
@@ -34,10 +34,13 @@ class Messages:
         """Name what the result leaves out. `--quiet` does not hide it."""
         for warning in warnings:
             self.warning(warning)
-        for item in skipped:
+        named = skipped if self.verbose else first_alike(skipped)
+        for item in named:
             self.warning(f"skipped {item.kind} {item.what}: {item.reason}")
         if skipped:
-            self.warning(f"skipped {skipped_counts(item.kind for item in skipped)} in all")
+            is_cut = len(named) < len(skipped)
+            counts = skipped_counts(item.kind for item in skipped)
+            self.warning(f"skipped {counts} in all" + " (--verbose names them)" * is_cut)
 
     def say(self, text: str, label: str = "", colour: str = "") -> None:
         stream = sys.stderr

@@ -46,8 +46,12 @@ class Branches:
         first, second = test.operands
         left, right = symbol_of(store, first), symbol_of(store, second)
         if first.kind in "FD":
-            answer = store.read((left, slots.pure(test), (_float_key(test, right),)))
-            yield from fork(store, answer, (facts.number(1), _ZERO))
+            # A test and its negation share one cell.
+            is_negated = test.operator > OPPOSITES[test.operator]
+            name = OPPOSITES[test.operator] if is_negated else test.operator
+            keys = (((name, test.on_nan != is_negated),), _float_key(test, right))
+            truths = (_ZERO, facts.number(1)) if is_negated else (facts.number(1), _ZERO)
+            yield from fork(store, store.read((left, slots.ORDER, keys)), truths)
             return
         for position, operator in enumerate((test.operator, OPPOSITES[test.operator])):
             each = store.copy()
@@ -66,6 +70,7 @@ class Branches:
                 can = _test_null(each, tested, operator == "eq", plan, test)
             else:
                 can = same_object(each, left, right, operator == "eq")
+                can = can and not self._is_spent(each, left) and not self._is_spent(each, right)
             if can:
                 yield each, position
 

@@ -17,9 +17,11 @@ _EMPTY_OR_NOT: Final = (facts.number(0), POSITIVE)
 def some_null(store: Store, holder: int) -> int | None:
     """An element that has a label."""
     for (owner, slot, _), held in store.cells.items():
-        is_element = owner == holder and slot in (slots.AT, slots.SOME)
         fact = store.facts[held]
-        if is_element and fact.label is not None and not _is_lookup(fact):
+        is_element = slot in (slots.AT, slots.SOME) or (
+            slot == slots.ENTRY and not _is_lookup(fact)
+        )
+        if owner == holder and is_element and fact.label is not None:
             return held
     return None
 
@@ -153,7 +155,7 @@ class ContainerCall:
             (self._holder if container is None else container, slots.KEYS_OF, ())
         )
         if owner is not None:
-            store.cells[owner, slots.AT, (store.key(element),)] = store.new(AN_OBJECT)
+            store.cells[owner, slots.ENTRY, (store.key(element),)] = store.new(AN_OBJECT)
         self._give(store, element)
         return stores
 
@@ -161,7 +163,7 @@ class ContainerCall:
         assert self._model.container is not None
         key = operand(self._model.container.key, self._call)
         symbol = self._store.new() if key is None else symbol_of(self._store, key)
-        return self._holder, slots.AT, (self._store.key(symbol),)
+        return self._holder, slots.ENTRY, (self._store.key(symbol),)
 
     def _lacks(self, entry: Cell) -> bool:
         """Whether the path knows every key, and this is not one of them."""
@@ -207,7 +209,7 @@ class ContainerCall:
         is_constant = isinstance(entry[2][0], tuple)
         store.forget(
             lambda cell, fact: (
-                cell[1] == slots.AT
+                cell[1] == slots.ENTRY
                 and fact.null is not False
                 and not (is_constant and isinstance(cell[2][0], tuple) and cell[2] != entry[2])
             )

@@ -19,6 +19,7 @@ class Model(NamedTuple):
     assertions: list[schema.Assertion]
     tests: list[schema.NullTest]
     is_query: bool
+    is_outside: bool
     container: schema.Container | None
     position: str
     replaces_code: bool
@@ -33,6 +34,13 @@ class CallModels(dict[MethodRef, Model]):
             *rules.assertion,
             *rules.null_test,
             *rules.query,
+            # What makes a result safe has to be remembered.
+            *[
+                schema.Query(type=each.type, methods=[name.lstrip("!") for name in each.after])
+                for each in rules.nullable
+                if each.after
+            ],
+            *rules.outside,
             *rules.container,
             *rules.positional,
         ]
@@ -65,6 +73,7 @@ def _model(entries: list[schema.MethodEntry]) -> Model:
         assertions,
         tests,
         bool(those(schema.Query)),
+        bool(those(schema.Outside)) or any(each.level == "warning" for each in nullable),
         container,
         position,
         bool(nullable or assertions or container or position or tests),

@@ -64,11 +64,12 @@ class OpaqueCalls:
         if is_unseen and not self._passes_unseen(call, store):
             return []
         elements = self._moved_nulls(call, store) if is_followed and not callees.bodies else []
+        fact = self._result(call, model, store, plan)
         footprint = self._around.footprints.of_call(callees)
         if store.cells and not (model.is_query and (footprint is LIBRARY or not callees.bodies)):
             operands = [symbol_of(store, each) for each in call.actuals]
             overwrite(store, operands, footprint)
-        self._bind_result(call, model, store, plan)
+        self._bind_result(call, fact, store, plan)
         store.cells.update(elements)
         return self._tested(call, model, store)
 
@@ -116,19 +117,22 @@ class OpaqueCalls:
         return None
 
     def _is_seen(self, call: Call, model: Model) -> bool:
-        """False for a method that we know nothing of, and that may be a guard."""
-        if call.kind is not CallKind.STATIC and not call.method.descriptor.endswith("Z"):
+        """False for a method that may be a guard, if we do not know what it makes of null."""
+        if call.method.descriptor.endswith("Z") and call.result is not None and call.result.uses:
+            return bool(model.tests) and all(each.type[0] != "[" for each in call.arguments)
+        if call.kind is not CallKind.STATIC:
             return True
-        return bool(model.tests) or self._around.program.members.resolve(call.method) is not None
+        return self._around.program.members.resolve(call.method) is not None
 
     def _passes_unseen(self, call: Call, store: Store) -> bool:
-        returns = call.method.descriptor.rpartition(")")[2]
         is_ignored = call.result is None or not call.result.uses
-        if returns != "Z" and not is_ignored:
+        if not call.method.descriptor.endswith("Z") and not is_ignored:
             return True
-        for argument in call.arguments:
+        for argument in call.operands:
             symbol = symbol_of(store, argument)
             store.excuse(symbol)
+            while (element := some_null(store, symbol)) is not None:
+                store.excuse(element)
             made = argument.definition
             is_computed = made is not None and bool(made.operands) and argument.kind == "I"
             if is_ignored and is_computed and store.facts[symbol] == _HOLDS["false"]:
@@ -145,7 +149,10 @@ class OpaqueCalls:
                 null = some_null(store, value) if len(source.path) == 1 else None
                 null = value if not source.path and store.facts[value].label is not None else null
                 if null is not None and target.base is call.result:
-                    found.append(((symbol_of(store, target.base), slots.SOME, ()), null))
+                    cell = (symbol_of(store, target.base), slots.SOME, ())
+                    found.append((cell, store.new(store.facts[null])))
+                    # What is asked of the wrapper may tell whether the original is null.
+                    store.excuse(null)
         return found
 
     def _result(self, call: Call, model: Model, store: Store, plan: Plan) -> Fact:
@@ -162,14 +169,15 @@ class OpaqueCalls:
             if isinstance(constant, str) and re.fullmatch(pattern, constant):
                 return True
         for name in entry.after:
-            holder, slot, keys = answer_cell(store, call, name)
+            holder, slot, keys = answer_cell(store, call, name.lstrip("!"))
             for cell in ((holder, slot, keys[:1]), (holder, slot, ())):
-                if cell in store.cells and store.facts[store.cells[cell]].low > 0:
+                answer = store.facts[store.cells[cell]] if cell in store.cells else NOTHING
+                if answer == facts.number(not name.startswith("!")):
                     return True
         return False
 
-    def _bind_result(self, call: Call, model: Model, store: Store, plan: Plan) -> None:
-        result = call.result
+    def _bind_result(self, call: Call, fact: Fact, store: Store, plan: Plan) -> None:
+        result, model = call.result, self._around.models[call.method]
         if result is None or isinstance(call, New) or result in store.variables:
             return
         if result not in plan.matters and not (store.cells and result.kind == "A"):
@@ -178,7 +186,6 @@ class OpaqueCalls:
         if returned is not None:
             store.variables[result] = symbol_of(store, returned)
             return
-        fact = self._result(call, model, store, plan)
         is_repeated = slots.answer(call.method) in plan.reread or plan.tells_all
         if not is_repeated or (not model.is_query and (result.kind != "A" or model.nullable)):
             store.bind(result, fact)

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from jarvet.paths import slots
 from jarvet.paths.facts import Fact
 from jarvet.paths.followed import RENAMING, followed_in
+from jarvet.paths.forks import is_loop_head
 from jarvet.paths.liveness import Liveness
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import original
@@ -41,6 +42,7 @@ class Plan:
         self._forks = around.forks[body]
         self._ahead = self._forks.ahead
         self._origin_blocks = _mask_of_blocks(origins)
+        self._trying = sum([1 << block.number for block in body.blocks if block.handlers])
         self._origin_slots = {around.slot_of(s) for s in origins if isinstance(s, ir.FieldAccess)}
         self._tested = self._find_tested()
         self._followed, self._reading = followed_in(around, body, origins, holders)
@@ -60,6 +62,15 @@ class Plan:
     def wants(self, block: Block, slot: str) -> bool:
         readers = self._readers.get(slots.CONTENTS if slot[0] == slots.CONTENT else slot, 0)
         return readers & self._ahead[block.number] != 0
+
+    def bypass(self, branch: Stmt) -> Block | None:
+        """Where its ways meet again, if nothing on them matters."""
+        if branch in self.telling:
+            return None
+        inside, join = self._forks.region(branch.block)
+        is_forward = join is not None and join.number > branch.block.number
+        is_plain = is_forward and not inside & self._trying and join and not is_loop_head(join)
+        return join if is_plain else None
 
     def may_be_null(self, slot: str) -> bool:
         """Whether a read of the field is an origin."""
@@ -174,8 +185,11 @@ class Plan:
         if isinstance(statement, ir.Call):
             around = self._around
             model = around.models[statement.method]
+            read.update([slots.ORDER] if statement.method.name == "equals" else [])
             read.update([slots.CONTENTS, slots.BOX] if model.container or model.position else [])
-            asked = [slots.ANSWER + name for each in model.nullable for name in each.after]
+            asked = [
+                slots.ANSWER + name.lstrip("!") for each in model.nullable for name in each.after
+            ]
             read.update(asked)
             self.reread.update(asked)
             is_followed = statement in self.origins or not self._followed.isdisjoint(
@@ -187,7 +201,7 @@ class Plan:
                     read |= around.footprints.of(body).reads
             read.update([slots.CONTENTS] if is_followed and not callees.bodies else [])
         elif isinstance(statement, (ir.Binary, ir.InstanceOf, ir.If)):
-            read.update((slots.pure(statement), slots.ORDER))
+            read.add(slots.ORDER if isinstance(statement, ir.If) else slots.pure(statement))
         readers, bit = self._readers, 1 << statement.block.number
         for slot in read:
             if slot in readers:

@@ -4,7 +4,7 @@ from typing import Final
 
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import FieldRef, MethodRef
-from jarvet_frontend.ir.statements import Binary, If, InstanceOf
+from jarvet_frontend.ir.statements import Binary, InstanceOf
 from jarvet_frontend.program.program import Program
 
 FIELD: Final = "."
@@ -19,8 +19,9 @@ ORDER: Final = "+order"
 LENGTH: Final = "+length"
 BOX: Final = "+box"
 SIZE: Final = "#size"
-# An element at an index, or the value under a key.
+# An element at an index, and the value under a key.
 AT: Final = "#at"
+ENTRY: Final = "#entry"
 # An element whose place is not known.
 SOME: Final = "#some"
 # An iterator's or a view's container, and the map whose keys it gives.
@@ -50,5 +51,5 @@ def family(slot: str) -> str:
     return CONTENTS if slot[0] == CONTENT else slot
 
 
-def pure(statement: Binary | InstanceOf | If) -> str:
+def pure(statement: Binary | InstanceOf) -> str:
     return PURE + (statement.type if isinstance(statement, InstanceOf) else statement.operator)

@@ -144,6 +144,8 @@ class Steps:
             fact = Fact(low=min(first.low + second.low, 1))
         elif operator == "and" and (first.low == first.high == 0 or second.low == second.high == 0):
             fact = _TRUTHS[0]
+        elif operator == "rem" and second.low == second.high > 0:
+            fact = Fact(low=0 if first.low >= 0 else 1 - second.low, high=second.low - 1)
         elif operator == "or" and max(first.low, second.low) > 0:
             fact = facts.other_than(0)
         cell = (left, slots.pure(statement), (store.key(right),))

@@ -41,7 +41,7 @@ def render(
             lines += _finding(finding, remedies.get(finding.rule), sources, width, verbose)
             lines.append(Text())
     lines += _totals(result, len(by_file), width)
-    lines += _skipped(result.skipped, width)
+    lines += _skipped(result.skipped, width, verbose)
     lines += _missing(result.missing_classes, width, verbose)
     return to_string(lines, colour=colour)
 
@@ -136,15 +136,18 @@ def _totals(result: ScanResult, files: int, width: int) -> Iterator[Text]:
     yield from wrapped(Text(), advice, width, "dim")
 
 
-def _skipped(skipped: Sequence[Skipped], width: int) -> Iterator[Text]:
+def _skipped(skipped: Sequence[Skipped], width: int, verbose: bool) -> Iterator[Text]:
     if not skipped:
         return
     counts = wording.skipped_counts(item.kind for item in skipped)
     yield Text()
     heading = f"Skipped {counts}, so there may be more to find:"
     yield from wrapped(Text(), heading, width, LEVEL_STYLES["warning"])
-    for item in skipped:
+    named = skipped if verbose else wording.first_alike(skipped)
+    for item in named:
         yield Text(printable(f"  {item.kind} {item.what}: {item.reason}"))
+    if len(named) < len(skipped):
+        yield Text(f"  and {len(skipped) - len(named):,} more alike (--verbose names them)")
 
 
 def _missing(classes: Sequence[str], width: int, verbose: bool) -> Iterator[Text]:

@@ -1,13 +1,17 @@
 """Words and names as every format writes them."""
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Final
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Final
+
+if TYPE_CHECKING:
+    from jarvet.findings import Skipped
 
 CLASSPATH_ADVICE: Final = (
     "Add their jars with --classpath to follow data through their code and to know their "
     "supertypes. Until then, only the built-in models describe them."
 )
+_MOST_ALIKE: Final = 3
 _SKIPPED_KINDS: Final = {
     "archive": "archives",
     "file": "files",
@@ -67,3 +71,14 @@ def short_method(method: str) -> str:
 
 def position(file: str, line: int) -> str:
     return f"{file}:{line}" if line > 0 else file
+
+
+def first_alike(skipped: Sequence["Skipped"]) -> list["Skipped"]:
+    """A large jar has hundreds of queries with one reason, which would bury the rest."""
+    alike = Counter[str]()
+    kept = []
+    for item in skipped:
+        alike[item.reason] += item.kind == "query"
+        if alike[item.reason] <= _MOST_ALIKE:
+            kept.append(item)
+    return kept

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from typing import Final, NamedTuple
+from typing import Final
 
 from jarvet.checks.nullness import late, wording
 from jarvet.checks.nullness.contracts import Contracts
@@ -12,7 +12,7 @@ from jarvet.checks.nullness.doubts import Doubts
 from jarvet.checks.nullness.entering import Entering
 from jarvet.checks.nullness.fates import Fates
 from jarvet.checks.nullness.flow import NullFlow
-from jarvet.checks.nullness.origins import HARMS, OriginFinder
+from jarvet.checks.nullness.origins import HARMS, OriginFinder, Origins
 from jarvet.checks.nullness.producers import Producers
 from jarvet.checks.nullness.search import Search
 from jarvet.checks.nullness.sources import Sources
@@ -24,17 +24,34 @@ from jarvet.checks.nullness.walk import Walker
 from jarvet.checks.places import fingerprint, place_of
 from jarvet.checks.work import Candidate, Outcome, Task
 from jarvet.engine import Engine
-from jarvet.findings import Finding, Step
+from jarvet.findings import Finding, Skipped, Step
+from jarvet.paths.surroundings import Surroundings
 from jarvet_frontend.ir.body import Body, Origin, Stmt
 from jarvet_rules.schema import Level, Rule
 
 CLASSES_PER_BATCH: Final = 50
+# Steps for a method, besides one for each of its blocks. Then each plain origin gets its own try.
+BUDGET: Final = 2_000
+BUDGET_PER_ORIGIN: Final = 150
+_MAX_SINGLE_ORIGINS: Final = 24
+_CUT: Final = "some of its paths were left out, since it ran out of steps"
+_LESS_SURE: Final = "it takes a path that is followed only for notes"
 
 
-class _Parts(NamedTuple):
-    finder: OriginFinder
-    flow: NullFlow
-    doubts: Doubts
+class _Analysis:
+    """The one for `notes` follows more paths. It adds only notes, never a warning."""
+
+    def __init__(self, around: Surroundings, contracts: Contracts, notes: bool) -> None:
+        uses, control = Uses(around, contracts), Control(around)
+        fates = Fates(around, uses, None if notes else control)
+        unset = Unset(around, fates)
+        sources = Sources(around, contracts, fates, control, unset, notes)
+        producers = Producers(around, contracts, fates, control, unset, sources, notes)
+        walker = Walker(around, uses, None if notes else control)
+        self.least_doubt = _LESS_SURE if notes else ""
+        self.finder = OriginFinder(around, fates, unset, sources, producers)
+        self.flow = NullFlow(around, walker, self.finder, Entering(around, fates, notes))
+        self.doubts = Doubts(around, control)
 
 
 class NullCheck:
@@ -50,47 +67,55 @@ class NullCheck:
         return [partial(self._run, names[at : at + CLASSES_PER_BATCH]) for at in starts]
 
     @cached_property
-    def _parts(self) -> _Parts:
-        around, notes = self._engine.paths, self._notes
+    def _analyses(self) -> list[_Analysis]:
         contracts = Contracts(self._program, self._engine.rules)
-        uses, control = Uses(around, contracts), Control(around)
-        fates = Fates(around, uses, None if notes else control)
-        unset = Unset(around, fates)
-        sources = Sources(around, contracts, fates, control, unset, notes)
-        producers = Producers(around, contracts, fates, control, unset, sources, notes)
-        finder = OriginFinder(around, fates, unset, sources, producers)
-        walker = Walker(around, uses, None if notes else control)
-        flow = NullFlow(around, walker, finder, Entering(around, fates, notes))
-        return _Parts(finder, flow, Doubts(around, control))
+        modes = [False, True] if self._notes else [False]
+        return [_Analysis(self._engine.paths, contracts, notes) for notes in modes]
 
     def _run(self, classes: list[str]) -> Outcome:
-        finder, flow, _ = self._parts
-        candidates: list[Candidate] = []
-        cut = 0
+        outcome = Outcome([], [], Counter())
         for name in classes:
             for body in self._engine.graph.mentions.bodies_of(name):
-                candidates += self._late_tests(body) if late.RULE in self._selected else ()
-                origins = finder.find(body, HARMS)
-                if origins.facts:
-                    start = flow.start(body, origins)
-                    search = Search(flow, start)
-                    cut += not search.is_whole
-                    candidates += filter(None, map(self._of_trail, search.trails()))
-                    start.frame.release()
-        flow.release()
-        return Outcome(candidates, [], Counter({"the paths of null in a method": cut}))
+                if late.RULE in self._selected:
+                    outcome.candidates.extend(self._late_tests(body))
+                for analysis in self._analyses:
+                    self._check(body, analysis, outcome)
+        for analysis in self._analyses:
+            analysis.flow.release()
+        return outcome
 
-    def _of_trail(self, trail: Trail) -> Candidate | None:
+    def _check(self, body: Body, analysis: _Analysis, outcome: Outcome) -> None:
+        origins = analysis.finder.find(body, HARMS)
+        if not origins.facts or self._search(body, analysis, origins, BUDGET, outcome):
+            return
+        # Alone, a null depends on fewer branches.
+        singles = origins.singles()[:_MAX_SINGLE_ORIGINS] if len(origins.facts) > 1 else []
+        are_whole = [
+            self._search(body, analysis, each, BUDGET_PER_ORIGIN, outcome) for each in singles
+        ]
+        if len(singles) < len(origins.facts) or not all(are_whole):
+            outcome.skipped.append(Skipped("query", f"for null in {body.method.full_name}", _CUT))
+
+    def _search(
+        self, body: Body, analysis: _Analysis, origins: Origins, budget: int, outcome: Outcome
+    ) -> bool:
+        start = analysis.flow.start(body, origins)
+        search = Search(analysis.flow, start, budget + len(body.blocks))
+        for trail in search.trails():
+            rule = self._selected.get(trail.failure.rule)
+            if rule is not None and self._engine.values.can_run(trail.failure.at):
+                doubt = analysis.doubts.of(trail) or analysis.least_doubt
+                outcome.candidates.append(self._of_trail(rule, trail, doubt))
+        start.frame.release()
+        return search.is_whole
+
+    def _of_trail(self, rule: Rule, trail: Trail, doubt: str) -> Candidate:
         failure = trail.failure
-        rule = self._selected.get(failure.rule)
-        if rule is None or not self._engine.values.can_run(failure.at):
-            return None
-        doubt = self._parts.doubts.of(trail)
         subject = wording.action(failure.inside or failure.at, failure.value)
         message = wording.message(failure) + (f" (a note, since {doubt})" if doubt else "")
-        steps = tell(self._program, trail)
+        level: Level = "note" if doubt else rule.level
         return self._candidate(
-            rule, "note" if doubt else rule.level, failure.at, subject, message, steps
+            rule, level, failure.at, subject, message, tell(self._program, trail)
         )
 
     def _late_tests(self, body: Body) -> Iterator[Candidate]:

@@ -106,7 +106,7 @@ class Control:
         return field.has(access.ENUM) or self._index.is_jdk(field.owner.name)
 
     def _is_outside(self, call: ir.Invoke) -> bool:
-        if any(each.level == "warning" for each in self._around.models[call.method].nullable):
+        if self._around.models[call.method].is_outside:
             return True
         return not call.operands and call.result is not None and call.result.kind != "A"
 

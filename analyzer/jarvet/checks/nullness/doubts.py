@@ -13,7 +13,7 @@ from jarvet.checks.nullness.control import Basis, Control
 from jarvet.checks.nullness.fates import names_of, tested_for_null
 from jarvet.checks.nullness.trail import Passed, Trail, holds_null
 from jarvet.paths.exceptions import NULL_POINTER
-from jarvet.paths.forks import leaves_loop
+from jarvet.paths.forks import is_loop_head, leaves_loop
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import original
 from jarvet_frontend.callgraph.on_demand import allocated_classes
@@ -112,7 +112,10 @@ class Doubts:
         if self._is_guard(trail, passed):
             # What always is null needs no luck, and the world heeds no invariant.
             is_loose = not passed.calls and (kind == sources.LIBRARY or self._is_always_null(trail))
-            if not is_loose and (self._basis(passed).state or not self._is_chosen(trail, passed)):
+            basis = self._basis(passed)
+            is_closed = basis.parameters and not self._is_chosen(trail, passed)
+            is_round = is_loop_head(passed.turn.at.block)
+            if not is_loose and (basis.state or is_closed or not (basis.is_chosen or is_round)):
                 yield _GUARDED_BY_STATE
         elif kind in _CERTAIN and _is_fallback(passed) and not self._is_chosen(trail, passed):
             yield _BORN_OF_STATE
@@ -131,11 +134,13 @@ class Doubts:
         elif trail.birth_calls:
             if not passed.calls and _asks_about(at, trail.birth_calls[0]):
                 yield _PREPARED
-        elif _is_fallback(passed) and not self._is_chosen(trail, passed):
-            is_lookup = isinstance(label.at, ir.Call) and trail.failure.is_certain
-            is_literal = label.kind == sources.LITERAL
-            if is_lookup or (is_literal and self._control.is_guard(at, label.at.block)):
+        elif _is_fallback(passed) and isinstance(label.at, ir.Call):
+            # A container is empty only because the loop that fills it has not run.
+            if trail.failure.is_certain:
                 yield _BORN_OF_STATE
+        elif _is_fallback(passed) and label.kind == sources.LITERAL:
+            is_needed = self._control.is_guard(at, label.at.block)
+            yield from [_BORN_OF_STATE] if is_needed and not self._is_chosen(trail, passed) else ()
 
     def _may_know_better(self, trail: Trail) -> bool:
         """Whether the code may know more than the annotation says.

@@ -124,7 +124,10 @@ class Entering:
         for cell, held in list(store.cells.items()) if handed else ():
             if cell[0] in reached and store.facts[held].label is not None:
                 for body in callees.bodies:
-                    yield held, self._fates.of_slot_in(body, slots.family(cell[1]))
+                    fate = self._fates.of_slot_in(body, slots.family(cell[1]))
+                    # Variable arguments of a guard.
+                    is_element = cell[1] == slots.AT and store.facts[cell[0]].exact.startswith("[")
+                    yield held, fate._replace(is_tested=True) if is_element else fate
 
     def functions(self, call: ir.Call, store: Store) -> Iterator[tuple[Body, list[int]]]:
         """Those that a library is given, with their arguments, if they may then meet a null."""

@@ -13,7 +13,7 @@ from jarvet.checks.nullness.states import Failure, Frame, Purpose, Site, State, 
 from jarvet.checks.nullness.walk import Found, Walker
 from jarvet.paths import frames, slots
 from jarvet.paths.exceptions import catches_null
-from jarvet.paths.facts import NOTHING, Fact
+from jarvet.paths.facts import A_NULL, NOTHING, Fact
 from jarvet.paths.opaque import OpaqueCalls, answer_cell
 from jarvet.paths.plan import Plan
 from jarvet.paths.steps import symbol_of
@@ -224,9 +224,10 @@ class NullFlow:
     def _take_result(self, frame: Frame, call: ir.Invoke, store: Store, result: int) -> None:
         """An annotation counts where the callee's code says nothing."""
         assert call.result is not None
-        is_unknown = store.facts[result] == NOTHING and call not in frame.origins.giving
+        fact = store.facts[result]
+        is_unknown = fact in (NOTHING, A_NULL) and call not in frame.origins.giving
         if is_unknown and all(store.variables.get(each) != result for each in call.operands):
-            store.facts[result] = frame.plan.origins.get(call, NOTHING)
+            store.facts[result] = frame.plan.origins.get(call, fact)._replace(null=fact.null)
         store.variables[call.result] = result
         if slots.answer(call.method) in frame.plan.reread:
             is_object = call.result.kind == "A" and store.facts[result].null is not True

@@ -30,6 +30,14 @@ class Origins(NamedTuple):
     blanks: dict[Stmt, list[Cell]]
     holders: list[Var]
 
+    def singles(self) -> list["Origins"]:
+        """One for each origin that needs no callee."""
+        return [
+            Origins({statement: fact}, set(), set(), {}, [])
+            for statement, fact in self.facts.items()
+            if fact.label is not None
+        ]
+
 
 class OriginFinder:
     def __init__(
@@ -67,7 +75,10 @@ class OriginFinder:
 
     def _add_result(self, statement: Stmt, result: Var, wanted: Fate, found: Origins) -> None:
         fact = self._sources.made_by(statement)
-        gives = type(statement) is ir.Invoke and self._producers.gives_null(statement)
+        is_stated = fact is not None and isinstance(fact.label, Label) and not fact.label.doubt
+        gives = (
+            type(statement) is ir.Invoke and not is_stated and self._producers.gives_null(statement)
+        )
         if fact is None and not gives:
             return
         fate = self._fates.of(result)

@@ -9,7 +9,6 @@ from jarvet.checks.nullness.trail import Event, Trail
 from jarvet.paths.store import Turn
 from jarvet.solvers.ifds import Solver, Successors
 
-BUDGET: Final = 2_000
 # Of the paths that come to one statement with the same nulls, only the shortest go on.
 PATHS_PER_PLACE: Final = 16
 _PATHS_IN_CALLEES: Final = 4
@@ -18,12 +17,12 @@ _PATHS_IN_CALLEES: Final = 4
 class Search:
     """It `is_whole` unless it left out some paths."""
 
-    def __init__(self, flow: NullFlow, start: State) -> None:
+    def __init__(self, flow: NullFlow, start: State, budget: int) -> None:
         self._flow = flow
         self._admitted: dict[Hashable, set[State]] = {}
         self._turns: dict[tuple[State, State], tuple[Turn, ...]] = {}
         self.is_whole = True
-        self._solver = Solver[State, Site](self, BUDGET)
+        self._solver = Solver[State, Site](self, budget)
         self._solver.solve([start])
         self.is_whole &= not self._solver.exhausted
         self._frame = start.frame

@@ -22,6 +22,7 @@ class Failure(NamedTuple):
     value: Var
     label: Label | int
     is_certain: bool
+    position: int
     inside: Stmt | None = None
 
 

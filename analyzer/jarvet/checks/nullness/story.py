@@ -10,6 +10,7 @@ from jarvet.checks.places import place_of, short_name
 from jarvet.findings import Step
 from jarvet.paths import slots
 from jarvet.paths.facts import Label
+from jarvet_frontend.classfile.descriptors import simple_name
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Origin, Stmt
 from jarvet_frontend.program.program import Program
@@ -37,6 +38,8 @@ def tell(program: Program, trail: Trail) -> tuple[Step, ...]:
             branches += passed.turn.is_open
             if target is None or branches <= _MAX_BRANCHES:
                 told.append((at, _turn(passed)))
+            elif branches == _MAX_BRANCHES + 1 and passed.turn.is_open:
+                told.append((at, "further branches follow"))
     told.append((trail.failure.at, wording.message(trail.failure)))
     if not program.is_target(label.at.body.method):
         # It goes by the last call in the targets.
@@ -54,7 +57,7 @@ def _origin(label: Label) -> str:
     at = label.at
     tested = tested_for_null(at)
     if tested is not None:
-        return f"{wording.subject(tested[0])} is tested for null, so it is expected to be null"
+        return f"{wording.subject(tested[0])} is tested for null, so it may be null"
     if label.kind == sources.UNSET and label.detail == slots.AT:
         return "the elements of a new array are null"
     if label.kind == sources.UNSET:
@@ -80,7 +83,7 @@ def _literal(at: Stmt) -> str:
             return f"{short_name(at.body.method.ref)} returns null"
         if use.result is not None and use.result.name and not isinstance(use, ir.Call):
             return f'"{use.result.name}" is set to null'
-    return "the null is written here"
+    return "the value is null here"
 
 
 def _turn(passed: Passed) -> str:
@@ -102,6 +105,8 @@ def _turn(passed: Passed) -> str:
 def _handing(call: ir.Call, entry: State) -> str:
     if call.origin is Origin.GENERATED:
         return ""
+    if type(call) is ir.Invoke and call.method.name == "<init>" and not holds_null(entry):
+        return f"the constructor of {simple_name(call.method.owner)} runs while it is null"
     if holds_null(entry):
         return f"null is passed to {short_name(call.method)}"
     if entry.frame.has_function:

@@ -37,8 +37,18 @@ class Unset:
             return False
         only_null = self._writes_in(field.owner).get(field.name)
         if only_null is None:
-            return not is_final and self._around.values.is_never_set(read)
-        return only_null and self._around.values.constant(read.result) is None
+            is_never_set = not is_final and self._around.values.is_never_set(read)
+        else:
+            is_never_set = only_null and self._around.values.constant(read.result) is None
+        return is_never_set and (field.has(access.STATIC) or not self._is_mapped(read.body))
+
+    def _is_mapped(self, user: Body) -> bool:
+        """Whether other classes use objects of its class that no code makes, as a mapper would."""
+        graph, owner = self._around.graph, user.method.owner
+        is_used = any(
+            each.call.body.method.owner is not owner for each in graph.callers(user.method)
+        )
+        return is_used and not any(map(graph.creations, graph.receivers(owner.name)))
 
     def _writes_in(self, owner: JavaClass) -> dict[str, bool]:
         """For each field that the class writes, whether it writes only null."""
@@ -77,11 +87,11 @@ class Unset:
         stored = {written_int(use.operands[1]) for use in uses if type(use) is ir.ArrayStore}
         length = written_int(statement.operands[0])
         # A loop that fills it is not followed to its end.
-        if length is None or length > _MAX_ELEMENTS or None in stored or len(stored) == length:
+        count = 1 if length is None else min(length, _MAX_ELEMENTS)
+        if None in stored or (stored and count != length) or len(stored) == length:
             return []
-        if not self._fates.of_slot_after(statement, slots.CONTENTS).harms:
-            return []
-        return list(range(length))
+        is_used = self._fates.of_slot_after(statement, slots.CONTENTS).harms
+        return list(range(count)) if is_used and (length or _is_loaded(uses)) else []
 
     def _is_used(self, made: Var, slot: str, creation: Stmt) -> bool:
         around = self._around
@@ -106,7 +116,7 @@ class Unset:
         return self._left[constructor]
 
     def _find_left(self, constructor: MethodRef) -> list[str]:
-        program, library = self._program, self._around.graph.library
+        program = self._program
         chain = program.members.superclasses(constructor.owner)
         if not chain or chain[0].name not in program.index.targets:
             return []
@@ -115,7 +125,7 @@ class Unset:
             for owner in chain
             if owner.name in program.index.targets
             for field in _reference_fields(owner)
-            if not field.has(access.FINAL) and not library.is_annotated(field)
+            if not field.has(access.FINAL)
         ]
         method = program.members.resolve(constructor)
         body = program.body(method) if fields and method and is_java(method) else None
@@ -176,3 +186,7 @@ def _reference_fields(owner: JavaClass) -> list[Field]:
         for field in owner.fields.values()
         if is_reference(field.descriptor) and not field.has(access.STATIC | access.SYNTHETIC)
     ]
+
+
+def _is_loaded(uses: list[Stmt]) -> bool:
+    return any(type(use) is ir.ArrayLoad for use in uses)

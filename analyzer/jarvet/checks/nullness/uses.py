@@ -22,11 +22,13 @@ _THROUGH_FIRST: Final = frozenset(
 class Use(NamedTuple):
     value: Var
     rule: str
+    position: int = 0
 
 
 def is_java(method: Method) -> bool:
     """Other compilers make nulls, and tests for them, that nobody wrote."""
-    return method.owner.source_path.endswith(".java")
+    file = method.owner.source_file
+    return file.endswith(".java") or "." not in file
 
 
 def dereferenced(statement: Stmt) -> Var | None:
@@ -69,7 +71,7 @@ class Uses:
         ]
         required = self._required_by(call.method)
         if required and call.origin is not Origin.GENERATED and is_java(call.body.method):
-            uses += [Use(call.arguments[position], ARGUMENT) for position in required]
+            uses += [Use(call.arguments[position], ARGUMENT, position) for position in required]
         return uses
 
     def _required_by(self, ref: MethodRef) -> list[int]:

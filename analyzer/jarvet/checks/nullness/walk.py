@@ -88,7 +88,7 @@ class Walker:
         if uses is None:
             uses = self._known_uses[statement] = self._uses.at(statement)
         plan = frame.plan
-        for value, rule in uses:
+        for value, rule, position in uses:
             if rule == RETURN and plan.is_callee:
                 # It is blamed for that on its own, and its callers may rely on the promise.
                 store.excuse(symbol_of(store, value))
@@ -101,7 +101,7 @@ class Walker:
                     continue
             fact = store.facts[symbol]
             if fact.label is not None and frame.reports(fact.label) and not catches_null(statement):
-                failure = Failure(rule, statement, value, fact.label, bool(fact.null))
+                failure = Failure(rule, statement, value, fact.label, bool(fact.null), position)
                 found.setdefault(self.failed(frame, failure, store), store.turns)
             if fact.null and rule == DEREFERENCE:
                 return False
@@ -119,6 +119,10 @@ class Walker:
         self, frame: Frame, last: Stmt, store: Store, found: Found
     ) -> list[tuple[int, Store]]:
         block = last.block
+        join = frame.plan.bypass(last) if isinstance(last, (ir.If, ir.Switch)) else None
+        if join is not None and (join in block.successors or not store.cells):
+            self.arrive(frame, join.predecessors[0], join, store, found)
+            return []
         if isinstance(last, (ir.If, ir.Switch)):
             ways = self._branches.ways(last, store, frame.plan)
             if len(ways) > 1 and frame.is_partial and self._is_bound(last):

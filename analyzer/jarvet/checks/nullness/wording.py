@@ -4,6 +4,7 @@ from typing import Final
 
 from jarvet.checks.nullness.states import Failure
 from jarvet.checks.nullness.uses import ARGUMENT, RETURN, dereferenced
+from jarvet.paths.forks import is_loop_head, leaves_loop
 from jarvet.values.conditions import OPPOSITES
 from jarvet.values.lattice import literal
 from jarvet_frontend.classfile.constants import EnumConstant, MethodRef
@@ -106,17 +107,30 @@ def condition(branch: Stmt, target: Block) -> str:
     """What holds if the branch goes there."""
     position = branch.block.successors.index(target)
     first = expression(branch.operands[0])
+    if isinstance(branch, ir.If) and is_loop_head(branch.block) and _is_unwritten(branch):
+        return "the loop ends" if leaves_loop(branch.block, target) else "the loop runs"
     if isinstance(branch, ir.Switch):
         keys = [_constant(key, "") for key, at in branch.cases.items() if at == position]
         return f"{first} is {' or '.join(keys[:4])}" if position else f"no case matches {first}"
     assert isinstance(branch, ir.If)
     operator = OPPOSITES[branch.operator] if position else branch.operator
     second = expression(branch.operands[1])
+    if branch.operands[0].type == "C" and second.isdigit() and chr(int(second) % 128).isprintable():
+        second = f"'{chr(int(second))}'" if int(second) < 128 else second
     if branch.operands[0].type == "Z" and second == "0":
         return f"{first} is {'false' if operator == 'eq' else 'true'}"
     if second == "null":
         return f"{first} is {'null' if operator == 'eq' else 'not null'}"
     return f"{first} {_SIGNS[operator]} {second}"
+
+
+def _is_unwritten(test: ir.If) -> bool:
+    """Whether it is that of a for-each loop, whose index or iterator has no name."""
+    tested = test.operands[0]
+    made = tested.definition
+    if isinstance(made, ir.Invoke) and made.receiver is not None:
+        return made.method.name == "hasNext" and not made.receiver.name
+    return isinstance(made, ir.Phi) and not tested.name
 
 
 def source(value: Var) -> str:
@@ -145,7 +159,7 @@ def message(failure: Failure) -> str:
         return f'{state}, but "{called(at.body.method.ref)}" is declared not to return null'
     if failure.rule == ARGUMENT:
         assert isinstance(at, ir.Call)
-        number = at.arguments.index(value) + 1
+        number = failure.position + 1
         return f'{state}, but parameter {number} of "{called(at.method)}" is declared not null'
     text = f"cannot {action(at, value)} because {state}"
     if failure.inside is None:
@@ -156,7 +170,7 @@ def message(failure: Failure) -> str:
 def action(at: Stmt, value: Var) -> str:
     match at:
         case ir.Call() if at.origin is Origin.INTRINSIC:
-            return "use it here"
+            return "switch on it, or bind a method or an inner object to it,"
         case ir.Call() if dereferenced(at) is not value:
             return f'pass it to "{called(at.method)}"'
         case ir.Call():

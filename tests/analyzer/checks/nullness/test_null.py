@@ -2,12 +2,11 @@ import os
 import subprocess
 import sys
 from collections import Counter
-from zipfile import ZipFile
 
 import pytest
 
 import jarvet
-from jarvet.checks.nullness import check, search
+from jarvet.checks.nullness import check
 from tests.analyzer.checks.expectations import FIXTURES, reported, scanned, wanted
 
 JAR = "nulls-java17.jar"
@@ -19,18 +18,13 @@ JARS = {
 STARVED_SCAN = """
 import sys
 import jarvet
-from jarvet.checks.nullness import check, search
+from jarvet.checks.nullness import check
 
-check.CLASSES_PER_BATCH, search.BUDGET = int(sys.argv[3]), 9
+check.CLASSES_PER_BATCH, check.BUDGET, check.BUDGET_PER_ORIGIN = int(sys.argv[3]), 5, 2
 result = jarvet.scan(sys.argv[1], select="null", notes=True, jobs=int(sys.argv[2]))
 assert result.findings and result.skipped
 print(*result.findings, *result.skipped, sep="\\n")
 """
-
-
-def finding_in(method, jar=JAR):
-    findings = scanned(jar, select="null").findings
-    return next(each for each in findings if f".{method}(" in each.place.method)
 
 
 @pytest.mark.parametrize("jar", JARS)
@@ -56,9 +50,10 @@ def test_only_lookups_and_a_few_paths_through_state_are_notes():
 
 
 def test_a_budget_that_runs_out_is_reported(monkeypatch):
-    monkeypatch.setattr(search, "BUDGET", 3)
+    monkeypatch.setattr(check, "BUDGET", 0)
     result = jarvet.scan(FIXTURES / "jars" / JAR, select="null", jobs=1)
-    assert [each.what for each in result.skipped] == ["for the paths of null in a method"]
+    assert result.skipped
+    assert all(each.what.startswith("for null in nulls.") for each in result.skipped)
 
 
 def starved_scan(seed, jobs, classes):
