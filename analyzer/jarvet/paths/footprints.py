@@ -129,6 +129,8 @@ class Footprints:
                     writes.add(slots.CONTENTS)
             elif isinstance(statement, (ir.ArrayLoad, ir.ArrayStore)):
                 (writes if statement.result is None else reads).add(slots.CONTENTS)
+            elif isinstance(statement, ir.ArrayLength):
+                reads.add(slots.LENGTH)
             elif isinstance(statement, ir.Throw):
                 throws = True
         own = Footprint(frozenset(reads), frozenset(writes), is_open, throws, calls_out)

@@ -16,7 +16,7 @@ from jarvet_frontend.classfile.descriptors import class_of_type
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Stmt, Var
 
-# A loop that counts to a literal up to this is followed round by round.
+# A loop that counts to a known number up to this is followed round by round.
 _EXACT_ROUNDS: Final = 4
 _OBJECT_MAKERS: Final = (ir.New, ir.NewArray, ir.Concat, ir.Catch)
 _TRUTHS: Final = (facts.number(0), facts.number(1))
@@ -73,9 +73,19 @@ def _widened(store: Store, counter: Var, operand: Var, symbol: int) -> int:
         if fact.low <= 1 and not isinstance(operand.definition, ir.Binary):
             return symbol
         last = counter.definition.block.statements[-1] if counter.definition else None
-        if isinstance(last, ir.If) and 0 < (written_int(last.operands[1]) or 0) <= _EXACT_ROUNDS:
+        if isinstance(last, ir.If) and 0 < _bound(store, last.operands[1]) <= _EXACT_ROUNDS:
             return symbol
     return store.new(facts.widened(fact))
+
+
+def _bound(store: Store, limit: Var) -> int:
+    """The number that a loop counts to, or 0."""
+    made, symbol = limit.definition, store.variables.get(limit)
+    if type(made) is ir.ArrayLength and made.operands[0] in store.variables:
+        symbol = store.cells.get((store.variables[made.operands[0]], slots.LENGTH, ()))
+    if symbol is not None and store.facts[symbol].low == store.facts[symbol].high:
+        return store.facts[symbol].low
+    return written_int(limit) or 0
 
 
 class Steps:
