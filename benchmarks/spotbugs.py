@@ -1,4 +1,4 @@
-"""Each family of rules alone on each real jar, beside SpotBugs with and without Find Security Bugs."""
+"""Each family of rules on each real jar, beside SpotBugs with and without Find Security Bugs."""
 
 import os
 import sys

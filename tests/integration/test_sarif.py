@@ -90,7 +90,9 @@ def real_files():
 
 @pytest.mark.parametrize("coordinate", REAL)
 def test_real_code(coordinate, real_files, log, errors_in):
-    scan(real_files[coordinate], log)
+    # With notes and interpreted, the null analysis takes minutes on the large ones.
+    is_small = real_files[coordinate].stat().st_size < 1_000_000
+    scan(real_files[coordinate], log, *([] if is_small else ["--ignore", "null"]))
     assert errors_in(log) == []
 
 

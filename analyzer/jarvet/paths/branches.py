@@ -121,7 +121,7 @@ def _test_null(store: Store, symbol: int, is_null: bool, plan: Plan, test: ir.If
     fact = store.facts[symbol]
     if not is_null:
         return store.learn(symbol, AN_OBJECT)
-    if fact.null is False:
+    if fact.null is False or _differs_from_a_null(store, symbol):
         return False
     is_weak = isinstance(fact.label, Label) and bool(fact.label.doubt)
     if test in plan.origins and (fact.null is None or is_weak):
@@ -129,6 +129,15 @@ def _test_null(store: Store, symbol: int, is_null: bool, plan: Plan, test: ir.If
         return True
     store.guessed |= plan.is_callee and fact.null is None and fact.label is None
     return store.learn(symbol, facts.A_NULL)
+
+
+def _differs_from_a_null(store: Store, symbol: int) -> bool:
+    for (left, slot, keys), order in store.cells.items():
+        if slot == slots.ORDER and 0 in store.facts[order].excluded and symbol in (left, keys[0]):
+            other = keys[0] if left == symbol else left
+            if isinstance(other, int) and store.facts[other].null:
+                return True
+    return False
 
 
 def compare(store: Store, left: int, operator: str, right: int) -> bool:

@@ -58,7 +58,7 @@ class Exceptions:
         return [
             handler
             for catches, handler in block.handlers
-            if catches and _is_written(handler) and (is_missing or self._is_unchecked(catches))
+            if catches and is_written(handler) and (is_missing or self._is_unchecked(catches))
             if footprint.throws or (footprint.calls_out and not self._is_reached(handler))
         ]
 
@@ -83,7 +83,7 @@ def catches_null(at: Stmt) -> bool:
     return any(handler.catches == NULL_POINTER for handler in at.block.handlers)
 
 
-def _is_written(handler: Block) -> bool:
+def is_written(handler: Block) -> bool:
     return all(
         each.origin is not Origin.RESOURCE for each in handler.statements if type(each) is Catch
     )

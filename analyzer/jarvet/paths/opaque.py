@@ -41,6 +41,12 @@ def answer_cell(store: Store, call: Call, name: str = "") -> Cell:
     return holder, slots.ANSWER + (name or call.method.name), owner + keys
 
 
+def _excuse_with_elements(store: Store, symbol: int) -> None:
+    store.excuse(symbol)
+    while (element := some_null(store, symbol)) is not None:
+        store.excuse(element)
+
+
 class OpaqueCalls:
     def __init__(self, around: Surroundings) -> None:
         self._around = around
@@ -130,9 +136,7 @@ class OpaqueCalls:
             return True
         for argument in call.operands:
             symbol = symbol_of(store, argument)
-            store.excuse(symbol)
-            while (element := some_null(store, symbol)) is not None:
-                store.excuse(element)
+            _excuse_with_elements(store, symbol)
             made = argument.definition
             is_computed = made is not None and bool(made.operands) and argument.kind == "I"
             if is_ignored and is_computed and store.facts[symbol] == _HOLDS["false"]:
@@ -152,7 +156,7 @@ class OpaqueCalls:
                     cell = (symbol_of(store, target.base), slots.SOME, ())
                     found.append((cell, store.new(store.facts[null])))
                     # What is asked of the wrapper may tell whether the original is null.
-                    store.excuse(null)
+                    _excuse_with_elements(store, value)
         return found
 
     def _result(self, call: Call, model: Model, store: Store, plan: Plan) -> Fact:

@@ -12,21 +12,22 @@ from jarvet.checks.nullness import sources
 from jarvet.checks.nullness.control import Basis, Control
 from jarvet.checks.nullness.fates import names_of, tested_for_null
 from jarvet.checks.nullness.trail import Passed, Trail, holds_null
-from jarvet.paths.exceptions import NULL_POINTER
+from jarvet.paths.exceptions import NULL_POINTER, is_written
 from jarvet.paths.forks import is_loop_head, leaves_loop
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import original
 from jarvet_frontend.callgraph.on_demand import allocated_classes
 from jarvet_frontend.classfile import access
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Body, Stmt, Var
+from jarvet_frontend.ir.body import Block, Body, Origin, Stmt, Var
 
 _BORN_OF_STATE: Final = "the null depends on the state of an object"
 _PREPARED: Final = "the caller may have made sure of the result"
 _GUARDED_BY_STATE: Final = "the use depends on the state of an object"
 _UNSEEN_REFUSAL: Final = "a call that is not there may refuse the null"
 _OTHER_IMPLEMENTATION: Final = "another implementation may run"
-_TOLERATED: Final = "it cleans up after an exception, and all that it throws is caught"
+_TOLERATED: Final = "the exception is caught, and the method goes on"
+_DEFENSIVE: Final = "the callers of this method may never pass null"
 _CALLER_LEVELS: Final = 3
 _CERTAIN: Final = (sources.LITERAL, sources.UNSET, sources.NEVER_SET)
 
@@ -55,6 +56,8 @@ class Doubts:
             yield _OTHER_IMPLEMENTATION
         if self._is_tolerated(trail):
             yield _TOLERATED
+        if self._is_defensive(trail):
+            yield _DEFENSIVE
         if self._is_prepared(trail):
             yield _PREPARED
         if trail.label.kind == sources.TEST and self._may_be_refused(trail.label.at):
@@ -76,14 +79,24 @@ class Doubts:
         return any(each is not None and each.is_anonymous for each in nestings)
 
     def _is_tolerated(self, trail: Trail) -> bool:
-        thrown = [each.turn.at for each in trail.open_turns if isinstance(each.turn.at, ir.Call)]
-        outer = {handler for call in thrown for handler in call.block.handlers}
+        """Whether a broad `catch` takes the exception, and the method goes on."""
         is_subtype = self._around.program.hierarchy.is_subtype
-        return bool(thrown) and any(
-            handler.catches and handler not in outer and is_subtype(NULL_POINTER, handler.catches)
+        return any(
+            handler.catches
+            and is_subtype(NULL_POINTER, handler.catches)
+            and is_written(handler.block)
+            and not _throws_again(handler.block)
             for at in (*trail.failure_calls, trail.failure.at)
             for handler in at.block.handlers
         )
+
+    def _is_defensive(self, trail: Trail) -> bool:
+        """Whether it tests a parameter of an internal method, whose callers show no null."""
+        found = tested_for_null(trail.label.at)
+        is_parameter = found is not None and type(names_of(found[0])[0].definition) is ir.Parameter
+        method = trail.body.method
+        is_internal = not method.has(access.PUBLIC) and not method.has(access.SYNTHETIC)
+        return is_parameter and is_internal and bool(self._around.graph.callers(method))
 
     def _carries(self, trail: Trail, call: ir.Call) -> bool:
         """Whether the null comes back out of the call as its result."""
@@ -234,6 +247,13 @@ class Doubts:
         if not isinstance(call, ir.Invoke):
             return False
         reads = around.footprints.of_call(around.targets.of(call)).reads
+        safeguards = {name for each in around.models[call.method].nullable for name in each.after}
+        # Two objects that are made alike, such as files of one name, give the same answers.
+        if _is_on_new(call) and any(
+            isinstance(each, ir.Invoke) and each.method.name in safeguards and _is_on_new(each)
+            for each in call.body.statements[: call.index]
+        ):
+            return True
         for use in call.body.statements[: call.index]:
             if isinstance(use, ir.Call) and self._concerns(use, call, trail):
                 callees = around.targets.of(use)
@@ -288,6 +308,19 @@ def _asks_about(branch: Stmt, call: ir.Call) -> bool:
     """Whether it tests what some method says of one of the call's arguments."""
     asking = original(branch.operands[0]).definition if isinstance(branch, ir.If) else None
     return isinstance(asking, ir.Call) and _shares(asking.operands, call)
+
+
+def _throws_again(handler: Block) -> bool:
+    """The `throw` that ends a `finally` block is that of an earlier exception."""
+    block = handler
+    while len(block.successors) == 1 and block.successors[0].number > block.number:
+        block = block.successors[0]
+    last = block.statements[-1]
+    return type(last) is ir.Throw and last.origin is not Origin.FINALLY
+
+
+def _is_on_new(call: ir.Invoke) -> bool:
+    return call.receiver is not None and type(call.receiver.definition) is ir.New
 
 
 def _shares(values: list[Var], call: ir.Call) -> bool:

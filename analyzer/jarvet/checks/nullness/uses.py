@@ -8,7 +8,8 @@ from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Origin, Stmt, Var
-from jarvet_rules.patterns import values_at
+from jarvet_rules.patterns import class_names, values_at
+from jarvet_rules.schema import Dereference
 
 DEREFERENCE: Final = "null-dereference"
 ARGUMENT: Final = "null-argument"
@@ -67,12 +68,21 @@ class Uses:
         uses = [
             Use(each.base, DEREFERENCE)
             for entry in model.dereferences
+            if not self._is_overridden(call, entry)
             for each in values_at(entry.value, call)
         ]
         required = self._required_by(call.method)
         if required and call.origin is not Origin.GENERATED and is_java(call.body.method):
             uses += [Use(call.arguments[position], ARGUMENT, position) for position in required]
         return uses
+
+    def _is_overridden(self, call: ir.Call, entry: Dereference) -> bool:
+        """Whether the program's own subclass has the method, which may well accept null."""
+        program = self._around.program
+        method = program.members.resolve(call.method)
+        if method is None or method.read_code is None or not program.is_target(method):
+            return False
+        return method.owner.name not in class_names(entry.type)
 
     def _required_by(self, ref: MethodRef) -> list[int]:
         if ref not in self._required:
