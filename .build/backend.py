@@ -1,4 +1,4 @@
-"""The PEP 517 backend: setuptools, with the frontend compiled by mypyc wherever that works.
+"""The PEP 517 backend: setuptools, with the hot modules compiled by mypyc wherever that works.
 
 JARVET_COMPILE=0 never compiles, and JARVET_COMPILE=1 fails instead of falling back to the same
 code interpreted. Editable installs are always interpreted.

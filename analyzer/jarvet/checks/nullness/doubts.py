@@ -91,12 +91,33 @@ class Doubts:
         )
 
     def _is_defensive(self, trail: Trail) -> bool:
-        """Whether it tests a parameter of an internal method, whose callers show no null."""
-        found = tested_for_null(trail.label.at)
-        is_parameter = found is not None and type(names_of(found[0])[0].definition) is ir.Parameter
+        """Whether only a test says that a parameter can be null, and the callers show no null.
+
+        In a public method that is so just for `p == null ? a : b`, which is written from habit.
+        """
+        tests = [trail.label.at]
+        if trail.label.kind == sources.LITERAL and not trail.birth_calls:
+            branches = [each.turn.at for each in trail.open_turns if not each.calls]
+            tests = [
+                each for each in branches if self._control.is_guard(each, trail.label.at.block)
+            ]
         method = trail.body.method
-        is_internal = not method.has(access.PUBLIC) and not method.has(access.SYNTHETIC)
-        return is_parameter and is_internal and bool(self._around.graph.callers(method))
+        is_internal = not method.has(access.PUBLIC | access.SYNTHETIC)
+        return any(
+            type(names_of(found[0])[0].definition) is ir.Parameter
+            and (is_internal or self._only_chooses(test))
+            and bool(self._around.graph.callers(method))
+            for test in tests
+            if (found := tested_for_null(test)) is not None
+        )
+
+    def _only_chooses(self, test: Stmt) -> bool:
+        """Whether the null side of a test does nothing but give one value."""
+        found, join = tested_for_null(test), self._control.join(test.block)
+        is_merged = join is not None and type(join.statements[0]) is ir.Phi
+        if found is None or not is_merged or found[1].successors != [join]:
+            return False
+        return all(each.result is not None and each.result.uses for each in found[1].statements)
 
     def _carries(self, trail: Trail, call: ir.Call) -> bool:
         """Whether the null comes back out of the call as its result."""

@@ -80,7 +80,7 @@ class Uses:
         """Whether the program's own subclass has the method, which may well accept null."""
         program = self._around.program
         method = program.members.resolve(call.method)
-        if method is None or method.read_code is None or not program.is_target(method):
+        if not call.dispatches or method is None or not program.is_target(method):
             return False
         return method.owner.name not in class_names(entry.type)
 
