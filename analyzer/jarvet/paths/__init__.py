@@ -1,1 +1,1 @@
-"""What one path through the program knows of its values. docs/paths.md has the design."""
+"""What one path through the program knows of its values. docs/engine.md has the design."""

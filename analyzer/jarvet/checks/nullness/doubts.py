@@ -19,7 +19,7 @@ from jarvet.values.shape import original
 from jarvet_frontend.callgraph.on_demand import allocated_classes
 from jarvet_frontend.classfile import access
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Block, Body, Origin, Stmt, Var
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 
 _BORN_OF_STATE: Final = "the null depends on the state of an object"
 _PREPARED: Final = "the caller may have made sure of the result"
@@ -332,12 +332,15 @@ def _asks_about(branch: Stmt, call: ir.Call) -> bool:
 
 
 def _throws_again(handler: Block) -> bool:
-    """The `throw` that ends a `finally` block is that of an earlier exception."""
-    block = handler
-    while len(block.successors) == 1 and block.successors[0].number > block.number:
-        block = block.successors[0]
-    last = block.statements[-1]
-    return type(last) is ir.Throw and last.origin is not Origin.FINALLY
+    """Clean-up that ends by throwing an earlier exception has swallowed this one."""
+    own = [handler]
+    while len(own[-1].successors) == 1 and len(own[-1].successors[0].predecessors) == 1:
+        own.append(own[-1].successors[0])
+    last = own[-1].statements[-1]
+    if type(last) is not ir.Throw:
+        return False
+    made = names_of(last.operands[0])[0].definition
+    return made is not None and made.block in own
 
 
 def _is_on_new(call: ir.Invoke) -> bool:
