@@ -185,7 +185,7 @@ def result_problems(entry, matches, libraries):
             yield f"{text} returns no object"
     methods = [method for name in class_names(entry.type) for method in libraries.methods(name)]
     tests = {method.name for method in methods if method.signature.returns == "Z"}
-    for name in getattr(entry, "after", []):
+    for name in [each.removeprefix("!") for each in getattr(entry, "after", [])]:
         if name not in tests:
             yield f"there is no boolean method {name}"
 

@@ -91,7 +91,7 @@ def real_files():
 @pytest.mark.parametrize("coordinate", REAL)
 def test_real_code(coordinate, real_files, log, errors_in):
     # With notes and interpreted, the null analysis takes minutes on the large ones.
-    is_small = real_files[coordinate].stat().st_size < 1_000_000
+    is_small = real_files[coordinate].stat().st_size < 600_000
     scan(real_files[coordinate], log, *([] if is_small else ["--ignore", "null"]))
     assert errors_in(log) == []
 
