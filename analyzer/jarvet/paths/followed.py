@@ -5,7 +5,7 @@ from typing import Final
 
 from jarvet.paths import slots
 from jarvet.paths.surroundings import Surroundings
-from jarvet.values.shape import original
+from jarvet.values.shape import original, uncast
 from jarvet_frontend.classfile.descriptors import NULL, STRING
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
@@ -49,10 +49,9 @@ class _Spread:
         if type(origin) is ir.If:
             for tested in [original(each) for each in origin.operands if each.type != NULL]:
                 self.add(tested, False)
-                while isinstance(tested.definition, ir.Cast):
-                    tested = original(tested.definition.operands[0])
-                assert tested.definition is not None
-                self.stored.update({self._around.slot_of(tested.definition)} - {""})
+                made = uncast(tested).definition
+                assert made is not None
+                self.stored.update({self._around.slot_of(made)} - {""})
         elif isinstance(origin, ir.Call) and (origin.result is None or origin.result.kind != "A"):
             self._note_writes(origin)
 

@@ -11,7 +11,7 @@ from jarvet.paths.followed import RENAMING, followed_in
 from jarvet.paths.forks import is_loop_head
 from jarvet.paths.liveness import Liveness
 from jarvet.paths.surroundings import Surroundings
-from jarvet.values.shape import original
+from jarvet.values.shape import original, uncast
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
@@ -97,8 +97,7 @@ class Plan:
         return found - {""}
 
     def is_tested(self, variable: Var) -> bool:
-        while isinstance(variable.definition, (ir.Copy, ir.Cast)):
-            variable = variable.definition.operands[0]
+        variable = uncast(variable)
         made = variable.definition
         return variable in self._tested or (
             made is not None and self._around.slot_of(made) in self._tested

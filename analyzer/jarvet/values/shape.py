@@ -4,12 +4,19 @@ from functools import cached_property
 
 from jarvet_frontend.ir.body import Body, Stmt, Var
 from jarvet_frontend.ir.order import Dominators
-from jarvet_frontend.ir.statements import Const, Copy, Return
+from jarvet_frontend.ir.statements import Cast, Const, Copy, Return
 
 
 def original(variable: Var) -> Var:
     """The first name of a value that was copied."""
     while isinstance(variable.definition, Copy):
+        variable = variable.definition.operands[0]
+    return variable
+
+
+def uncast(variable: Var) -> Var:
+    """The first name of a value that was copied or cast."""
+    while isinstance(variable.definition, (Copy, Cast)):
         variable = variable.definition.operands[0]
     return variable
 

@@ -10,9 +10,9 @@ from jarvet.checks.nullness.contracts import Contracts
 from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.doubts import Doubts
 from jarvet.checks.nullness.entering import Entering
-from jarvet.checks.nullness.fates import Fates
+from jarvet.checks.nullness.fates import HARMS, Fates
 from jarvet.checks.nullness.flow import NullFlow
-from jarvet.checks.nullness.origins import HARMS, OriginFinder, Origins
+from jarvet.checks.nullness.origins import OriginFinder, Origins
 from jarvet.checks.nullness.producers import Producers
 from jarvet.checks.nullness.search import Search
 from jarvet.checks.nullness.sources import Sources

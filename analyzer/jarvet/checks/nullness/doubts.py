@@ -15,7 +15,7 @@ from jarvet.checks.nullness.trail import Passed, Trail, holds_null
 from jarvet.paths.exceptions import NULL_POINTER, is_written
 from jarvet.paths.forks import is_loop_head, leaves_loop
 from jarvet.paths.surroundings import Surroundings
-from jarvet.values.shape import original
+from jarvet.values.shape import original, uncast
 from jarvet_frontend.callgraph.on_demand import allocated_classes
 from jarvet_frontend.classfile import access
 from jarvet_frontend.ir import statements as ir
@@ -104,7 +104,7 @@ class Doubts:
         method = trail.body.method
         is_internal = not method.has(access.PUBLIC | access.SYNTHETIC)
         return any(
-            type(names_of(found[0])[0].definition) is ir.Parameter
+            type(uncast(found[0]).definition) is ir.Parameter
             and (is_internal or self._only_chooses(test))
             and bool(self._around.graph.callers(method))
             for test in tests
@@ -138,7 +138,7 @@ class Doubts:
 
     def _is_key(self, trail: Trail, argument: Var) -> bool:
         basis = self._control.basis_of([argument])
-        is_direct = type(names_of(argument)[0].definition) is not ir.New and not basis.state
+        is_direct = type(uncast(argument).definition) is not ir.New and not basis.state
         return is_direct and (basis.world or self._is_open(trail.body, basis.parameters))
 
     def _after_birth(self, trail: Trail, passed: Passed) -> Iterator[str]:
@@ -339,7 +339,7 @@ def _throws_again(handler: Block) -> bool:
     last = own[-1].statements[-1]
     if type(last) is not ir.Throw:
         return False
-    made = names_of(last.operands[0])[0].definition
+    made = uncast(last.operands[0]).definition
     return made is not None and made.block in own
 
 
@@ -352,5 +352,5 @@ def _shares(values: list[Var], call: ir.Call) -> bool:
 
 
 def _identity(value: Var) -> object:
-    made = names_of(value)[0].definition
+    made = uncast(value).definition
     return made.value if isinstance(made, ir.Const) and isinstance(made.value, str) else made

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from jarvet.checks.nullness.fates import DEPTH, Fate, Fates
-from jarvet.checks.nullness.origins import HARMS
+from jarvet.checks.nullness.fates import DEPTH, HARMS, Fate, Fates
 from jarvet.checks.nullness.states import Frame, Purpose
 from jarvet.paths import slots
 from jarvet.paths.containers import some_null

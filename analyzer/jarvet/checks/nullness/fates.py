@@ -10,7 +10,7 @@ from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.uses import Uses
 from jarvet.paths import slots
 from jarvet.paths.surroundings import Surroundings
-from jarvet.values.shape import returns_of
+from jarvet.values.shape import returns_of, uncast
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
@@ -31,7 +31,7 @@ class Fate(NamedTuple):
 
 
 _NONE: Final = Fate()
-_HARM: Final = Fate(harms=True)
+HARMS: Final = Fate(harms=True)
 
 
 def tested_for_null(statement: Stmt) -> tuple[Var, Block, Block] | None:
@@ -69,9 +69,7 @@ def sources_of(values: list[Var]) -> list[tuple[Var, Stmt]]:
 
 
 def names_of(variable: Var) -> list[Var]:
-    while isinstance(variable.definition, (ir.Copy, ir.Cast)):
-        variable = variable.definition.operands[0]
-    names = [variable]
+    names = [uncast(variable)]
     for name in names:
         for use in name.uses:
             if type(use) in (ir.Copy, ir.Cast) and use.result is not None:
@@ -221,7 +219,7 @@ class Fates:
         program = self._around.program
         bodies = [program.body(each) for each in made.lambda_class.methods.values()]
         fates = [
-            self.of(read.result, depth - 1) if depth else _HARM
+            self.of(read.result, depth - 1) if depth else HARMS
             for body in bodies
             for read in (body.statements if body else ())
             if type(read) is ir.GetField and read.result is not None and read.result.kind == "A"
@@ -236,18 +234,17 @@ class Fates:
 
     def _of_elements(self, array: Var, depth: int) -> Fate:
         """Most new arrays only carry arguments, so it pays to look at just this one."""
-        for use in [use for name in names_of(array) for use in name.uses]:
+        names = names_of(array)
+        for use in [use for name in names for use in name.uses]:
             if type(use) is ir.ArrayLoad and use.result is not None:
                 if (self.of(use.result, depth - 1) if depth else _shallow(use.result)).harms:
-                    return _HARM
+                    return HARMS
             elif isinstance(use, ir.Call) and (bodies := self._around.targets.of(use).bodies):
-                position = next(
-                    at for at, each in enumerate(use.actuals) if each in names_of(array)
-                )
+                position = next(at for at, each in enumerate(use.actuals) if each in names)
                 if depth and self._of_elements(bodies[0].parameters[position], depth - 1).harms:
-                    return _HARM
+                    return HARMS
             elif type(use) not in _BLIND and self.of_slot_after(use, slots.CONTENTS, depth).harms:
-                return _HARM
+                return HARMS
         return _NONE
 
     def of_slot_after(self, after: Stmt, slot: str, depth: int = DEPTH) -> Fate:
@@ -299,21 +296,21 @@ class Fates:
             gives = self._reads(statement, slot)
             if not gives and depth and isinstance(statement, ir.Call):
                 if slot == slots.CONTENTS and self._around.graph.callbacks.at(statement):
-                    return _HARM
+                    return HARMS
                 for callee in self._around.targets.of(statement).bodies:
                     inside = self.of_slot_in(callee, slot, depth - 1)
                     if inside.harms:
-                        return _HARM
+                        return HARMS
                     gives |= inside.is_returned
                     copied |= inside.stored
                     if any(
                         self.of_slot_after(statement, s, depth - 1).harms for s in inside.stored
                     ):
-                        return _HARM
+                        return HARMS
             if gives and statement.result is not None and statement.result.kind == "A":
                 fate = self.of(statement.result, depth - 1) if depth else _shallow(statement.result)
                 if fate.harms:
-                    return _HARM
+                    return HARMS
                 is_returned |= fate.is_returned
                 copied |= fate.stored - {slot, slots.CONTENTS}
         return Fate(is_returned=is_returned, stored=frozenset(copied))
@@ -331,4 +328,4 @@ def _shallow(variable: Var) -> Fate:
 
 
 def _is_handed(function: Var) -> bool:
-    return type(names_of(function)[0].definition) is ir.Parameter
+    return type(uncast(function).definition) is ir.Parameter

@@ -1,9 +1,9 @@
 """Where a method comes by a null that is worth following."""
 
 from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
-from jarvet.checks.nullness.fates import Fate, Fates, names_of, tested_for_null
+from jarvet.checks.nullness.fates import HARMS, Fate, Fates, tested_for_null
 from jarvet.checks.nullness.producers import Producers
 from jarvet.checks.nullness.sources import TEST, Sources
 from jarvet.checks.nullness.unset import Unset
@@ -12,10 +12,9 @@ from jarvet.paths import slots
 from jarvet.paths.facts import NOTHING, Fact, Label
 from jarvet.paths.store import Cell
 from jarvet.paths.surroundings import Surroundings
+from jarvet.values.shape import uncast
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Origin, Stmt, Var
-
-HARMS: Final = Fate(harms=True)
 
 
 class Origins(NamedTuple):
@@ -111,7 +110,7 @@ class OriginFinder:
             return False
         if self._fates.after(test, found[0]).harms:
             return True
-        made = names_of(found[0])[0].definition
+        made = uncast(found[0]).definition
         return made is not None and any(
             self._fates.of(again).harms for again in self._read_again(made, found[1])
         )
@@ -132,7 +131,7 @@ class OriginFinder:
                         break
                     yield statement.result
                 elif (test := tested_for_null(statement)) is not None:
-                    made = names_of(test[0])[0].definition
+                    made = uncast(test[0]).definition
                     exits = [test[1]] if made is not None and self._slot(made) == slot else exits
             waiting += [each for each in exits if each not in seen]
             seen.update(exits)

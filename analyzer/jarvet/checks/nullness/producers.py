@@ -10,6 +10,7 @@ from jarvet.checks.nullness.unset import Unset
 from jarvet.paths import slots
 from jarvet.paths.facts import Label
 from jarvet.paths.surroundings import Surroundings
+from jarvet.values.shape import uncast
 from jarvet_frontend.callgraph.on_demand import allocated_classes
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir import statements as ir
@@ -66,7 +67,7 @@ class Producers:
         """Whether the caller has itself made or set what the callee looks at."""
         if not self._around.footprints.is_small(callee):
             return False
-        made = [names_of(each)[0].definition for each in call.operands]
+        made = [uncast(each).definition for each in call.operands]
         if any(type(each) is ir.New and each.lambda_class is None for each in made):
             return True
         reads = self._around.footprints.of(callee).reads

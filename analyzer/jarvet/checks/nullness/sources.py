@@ -4,12 +4,13 @@ from typing import Final
 
 from jarvet.checks.nullness.contracts import Contracts, Nullness
 from jarvet.checks.nullness.control import Control
-from jarvet.checks.nullness.fates import Fates, names_of, tested_for_null
+from jarvet.checks.nullness.fates import Fates, tested_for_null
 from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import is_java
 from jarvet.paths.facts import Fact, Label
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.matching import holds, operand
+from jarvet.values.shape import uncast
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.descriptors import NULL, package_of
 from jarvet_frontend.classfile.model import Field, Method
@@ -97,9 +98,7 @@ class Sources:
             return Fact(True, Label(read, NEVER_SET))
         if self._contracts.of_field(field) is not Nullness.NULLABLE:
             return None
-        is_direct = all(
-            type(names_of(each)[0].definition) is ir.Parameter for each in read.operands
-        )
+        is_direct = all(type(uncast(each).definition) is ir.Parameter for each in read.operands)
         is_plain = (
             is_direct and self._is_open(read.body.method, field) and not self._is_trusted(field)
         )
@@ -159,7 +158,7 @@ class Sources:
                 return None
             if not constant.endswith(".class"):
                 return Fact(label=Label(call, LIBRARY, "", entry.case))
-        receiver = None if call.receiver is None else names_of(call.receiver)[0].definition
+        receiver = None if call.receiver is None else uncast(call.receiver).definition
         is_handed = type(receiver) is ir.Parameter and call.body.method.has(access.PRIVATE)
         if is_handed and entry.level == "note" and self._around.models[call.method].container:
             # Its callers know what is in the container, and we do not ask them.
@@ -180,7 +179,7 @@ class Sources:
             return False
         if container is None or container.does != "look-up":
             return bool(entry.when) and self._control.basis_of([call.receiver]).state
-        made, key = [names_of(each)[0].definition for each in call.operands[:2]]
+        made, key = [uncast(each).definition for each in call.operands[:2]]
         is_public = call.body.method.has(access.PUBLIC)
         is_own = isinstance(made, (ir.FieldAccess, ir.Invoke)) or (
             type(made) is ir.Parameter and not is_public

@@ -3,10 +3,10 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from jarvet.checks.nullness.fates import names_of
 from jarvet.checks.nullness.states import Failure, State
 from jarvet.paths.facts import Label
 from jarvet.paths.store import Turn
+from jarvet.values.shape import uncast
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt
 
@@ -90,7 +90,7 @@ def holds_null(state: State) -> bool:
 def _tests(branch: Stmt, calls: set[Stmt]) -> bool:
     if not isinstance(branch, (ir.If, ir.Switch)):
         return False
-    return names_of(branch.operands[0])[0].definition in calls
+    return uncast(branch.operands[0]).definition in calls
 
 
 def _stacks(events: list[Event]) -> list[Calls]:
