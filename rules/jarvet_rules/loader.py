@@ -60,8 +60,8 @@ def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
     files = {name: parse(name, _read(name)) for name in names.values()}
     for name, file in files.items():
         for number, rule in enumerate(file.rule, 1):
-            if rule.family != "taint":
-                problem = f"family: only rules of the family taint can be added, not {rule.family}"
+            if rule.family == "null":
+                problem = "family: only rules of the families taint and typestate can be added"
                 raise RuleError(f"{name}: [[rule]] number {number}: {problem}")
     return files
 

@@ -2,21 +2,20 @@
 
 from typing import Annotated, Final, Literal
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, field
 
 from jarvet_frontend.program.library import ReflectiveAction
+from jarvet_rules import protocols
+from jarvet_rules.entries import Conditional as Conditional
+from jarvet_rules.entries import Entry as Entry
+from jarvet_rules.entries import Id, Text, Texts
+from jarvet_rules.entries import Level as Level
+from jarvet_rules.entries import MethodEntry as MethodEntry
+from jarvet_rules.entries import Names as Names
 
 FORMAT: Final = 1
 
 Origin = Literal["remote", "local"]
-Level = Literal["note", "warning", "error"]
-Text = Annotated[str, Meta(min_length=1)]
-Texts = Annotated[list[Text], Meta(min_length=1)]
-Names = Text | Texts
-
-
-class Entry(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    pass
 
 
 class Rule(Entry, frozen=True, kw_only=True):
@@ -27,8 +26,8 @@ class Rule(Entry, frozen=True, kw_only=True):
     counts for a variant.
     """
 
-    id: Annotated[str, Meta(pattern="^[a-z][a-z0-9]*(-[a-z0-9]+)*$")]
-    family: Literal["taint", "null"] = "taint"
+    id: Id
+    family: Literal["taint", "null", "typestate"] = "taint"
     level: Level
     cwe: Annotated[int, Meta(gt=0)]
     severity: Annotated[float, Meta(gt=0, le=10)] | None = None
@@ -39,22 +38,6 @@ class Rule(Entry, frozen=True, kw_only=True):
     help: Text
     bad: Text
     good: Text
-
-
-class MethodEntry(Entry, frozen=True, kw_only=True):
-    """An entry about the `methods` of a `type` and its subtypes."""
-
-    type: Names
-    methods: Texts
-
-
-class Conditional(MethodEntry, frozen=True, kw_only=True):
-    """It applies only `when` each named operand is a constant that its regular expression matches.
-
-    The whole constant must match, written as Java prints it: `true`, `42`, or an enum's name.
-    """
-
-    when: dict[Text, str] = {}
 
 
 class Source(Conditional, frozen=True, kw_only=True):
@@ -448,4 +431,12 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     improbable: list[Improbable] = []
     nullness: list[Nullness] = []
     null_default: list[NullDefault] = []
+    protocol: list[protocols.Protocol] = []
+    start: list[protocols.Start] = []
+    event: list[protocols.Event] = []
+    wraps: list[protocols.Wraps] = []
+    owns: list[protocols.Owns] = []
+    borrows: list[protocols.Borrows] = []
+    keeps: list[protocols.Keeps] = []
+    fallible: list[protocols.Fallible] = []
     type: list[LibraryType] = []
