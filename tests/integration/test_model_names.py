@@ -18,7 +18,7 @@ from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.descriptors import is_reference, package_of
 from jarvet_frontend.classfile.reader import read_class
 from jarvet_frontend.program.jdk import is_jdk_package, jdk_class, jdk_supertypes
-from jarvet_rules import schema
+from jarvet_rules import protocols, schema
 from jarvet_rules.loader import parse
 from jarvet_rules.patterns import called_method, class_names, listed, method_pattern
 
@@ -27,6 +27,7 @@ RULES = Path(str(resources.files("jarvet_rules")))
 FILES = sorted(file.relative_to(RULES).as_posix() for file in RULES.rglob("*.toml"))
 
 TYPE_KEYS = ("type", "except_", "resolver", "inside", "through", "unnamed")
+PROTOCOL_TYPE_KEYS = ("wrappers", "exempt", "throws")
 ANNOTATION_KEYS = ("annotation", "with_", "without", "parameter")
 VALUE = re.compile(r"(this|return|args|arg\d+)(\.\w+)*")
 # The keys whose operand is read as a constant, and may so be a number or a boolean.
@@ -106,7 +107,7 @@ def class_problems(entry, libraries):
     annotations = names_under(entry, ANNOTATION_KEYS)
     if isinstance(entry, schema.Input):
         annotations += class_names(entry.unless)
-    names = names_under(entry, TYPE_KEYS) + annotations
+    names = names_under(entry, TYPE_KEYS + PROTOCOL_TYPE_KEYS) + annotations
     if isinstance(entry, schema.LibraryType):
         names += names_under(entry, ("name", "supertypes"))
     if isinstance(entry, schema.Callback):
@@ -131,6 +132,10 @@ def member_problems(entry, libraries):
         for owner in owners:
             if all(method.name != called for method in libraries.methods(owner)):
                 yield f"{owner} has no method {called}"
+    if isinstance(entry, protocols.Fallible):
+        for name in class_names(entry.throws):
+            if "java/lang/Throwable" not in libraries.supertypes(name):
+                yield f"{name} is not an exception"
     if getattr(entry, "methods", None):
         yield from method_problems(entry, libraries)
 
@@ -169,6 +174,10 @@ def method_problems(entry, libraries):
             yield f"{name} has none of the methods"
     if isinstance(entry, schema.Nullable | schema.NotNull):
         yield from result_problems(entry, matches, libraries)
+    if isinstance(entry, protocols.Start | protocols.Event) and isinstance(entry.returns, bool):
+        for text in dict.fromkeys(text for _, text, _ in matches):
+            if all(each.signature.returns == "V" for _, found, each in matches if found == text):
+                yield f"{text} returns nothing"
     takes_characters = isinstance(entry, schema.Guard) or getattr(entry, "characters", False)
     takes_boolean = isinstance(entry, schema.Assertion) and entry.holds in ("true", "false")
     for key, value in values_of(entry):
@@ -192,6 +201,8 @@ def result_problems(entry, matches, libraries):
 
 def values_of(entry):
     """The operands that an entry uses. A default counts where the entry cannot do without it."""
+    if isinstance(entry, protocols.Owns):
+        yield from [("parent", "this"), ("part", "return")]
     defaults = dict(
         zip(entry.__struct_fields__[::-1], entry.__struct_defaults__[::-1], strict=False)
     )
@@ -207,6 +218,8 @@ def values_of(entry):
 def is_needed(entry, key):
     if isinstance(entry, schema.Container):
         return (key == "key" and entry.does in KEYED) or (key == "value" and entry.does == "put")
+    if isinstance(entry, protocols.Wraps):
+        return key in ("outer", "inner")
     if isinstance(entry, schema.Assertion) and entry.holds == "never":
         return False
     return key == "value" or (key == "subject" and (entry.on or entry.unless))
@@ -228,6 +241,7 @@ def test_every_name_in_a_bundled_file_is_real(file, libraries):
 
 
 STRING = 'type = "java.lang.String"'
+READER = 'protocol = "p", type = "java.io.Reader"'
 MISTAKES = {
     'inert = [{ type = "java.lang.Strung", methods = ["trim"] }]': "no class java/lang/Strung",
     'inert = [{ type = "org.jooq.DSLContext", methods = ["fetsh"] }]': "fetsh matches no method",
@@ -245,6 +259,16 @@ MISTAKES = {
     f'not_null = [{{ {STRING}, methods = ["length"] }}]': "returns no object",
     'managed = [{ annotation = "jakarta.servlet.Filter" }]': "not an annotation",
     'type = [{ name = "org.jooq.Field", supertypes = ["java.util.Map"] }]': "not a java/util/Map",
+    f'start = [{{ {READER}, methods = ["close"], state = "s" }}]': "as return",
+    f'event = [{{ {READER}, methods = ["ready"], name = "e", value = "arg0" }}]': "as arg0",
+    f'event = [{{ {READER}, methods = ["reset"], name = "e", returns = true }}]': "returns nothing",
+    f'wraps = [{{ {READER}, methods = ["ready"] }}]': "as return",
+    f'wraps = [{{ {READER}, methods = ["nullReader"] }}]': "as this",
+    f'owns = [{{ {READER}, methods = ["ready"] }}]': "as return",
+    f'borrows = [{{ {STRING}, methods = ["valueOff"] }}]': "valueOff matches no method",
+    f'fallible = [{{ {STRING}, methods = ["trim"], throws = "java.io.IOExeption" }}]': "no class",
+    f'fallible = [{{ {STRING}, methods = ["trim"], throws = "java.io.File" }}]': "not an exception",
+    'protocol = [{ id = "p", states = ["s"], on = {}, exempt = "java.io.Fil" }]': "no class",
 }
 
 
