@@ -11,24 +11,18 @@ from jarvet_frontend.classfile.descriptors import java_class, java_type, package
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.program.jdk import jdk_classes_in, jdk_packages
 from jarvet_frontend.program.program import Program
-from jarvet_rules import schema
-from jarvet_rules.loader import RuleError
+from jarvet_rules import protocols, schema
+from jarvet_rules.loader import check_each
 from jarvet_rules.patterns import PatternError, called_method, class_names, listed, method_pattern
 from jarvet_rules.spelling import hint, nearest
-from jarvet_rules.validation import CLASS_KEYS, VALUE_KEYS, entries
+from jarvet_rules.validation import CLASS_KEYS, VALUE_KEYS
 
 # A slip of the keyboard changes one or two characters, and in a short name only one.
 _LONG_NAME: Final = 10
 
 
 def check_names(files: dict[str, schema.RuleFile], program: Program) -> None:
-    names = _Names(program)
-    for file_name, file in files.items():
-        for where, entry in entries(file):
-            try:
-                names.check(entry)
-            except PatternError as error:
-                raise RuleError(f"{file_name}: {where}: {error}") from None
+    check_each(files, _Names(program).check)
 
 
 class _Names:
@@ -139,6 +133,14 @@ def _check_values(entry: schema.Entry, methods: list[Method]) -> None:
         if bases and all(base[3:].isdigit() and int(base[3:]) >= count for base in bases):
             last = f"its last argument is arg{count - 1}" if count else "it takes no arguments"
             raise PatternError(f"{methods[0].name} has no {bases[0]}; {last}")
+    follows_result = isinstance(entry, protocols.Start) and entry.value == "return"
+    if follows_result and not any(map(_returns_object, methods)):
+        advice = 'value = "this" follows the receiver, or what a constructor makes'
+        raise PatternError(f"{methods[0].name} returns no object; {advice}")
+
+
+def _returns_object(method: Method) -> bool:
+    return method.ref.descriptor.rpartition(")")[2].startswith(("L", "["))
 
 
 def _written(method: Method) -> str:

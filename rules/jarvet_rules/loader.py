@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib import resources
 from importlib.resources.abc import Traversable
@@ -13,9 +13,9 @@ from pathlib import Path
 import msgspec
 
 from jarvet_frontend.inputs.errors import describe, printable
-from jarvet_rules import validation
+from jarvet_rules import automata, validation
 from jarvet_rules.patterns import PatternError, class_names
-from jarvet_rules.schema import FORMAT, RuleFile
+from jarvet_rules.schema import FORMAT, Entry, RuleFile
 from jarvet_rules.validation import TABLES, entries
 
 _PLACE = re.compile(r"(.*) - at `\$\.(\w+)(?:\[(\d+)\]\.?(.*))?`", re.DOTALL)
@@ -38,7 +38,21 @@ def bundled_rules() -> RuleFile:
 
 def with_bundled(files: dict[str, RuleFile]) -> RuleFile:
     """The user's files come first, so that a clash is laid to them."""
-    return merge(files | {"": bundled_rules()}) if files else bundled_rules()
+    if not files:
+        return bundled_rules()
+    merged = merge(files | {"": bundled_rules()})
+    # Last, since a misspelt name leaves some part dead, and is the better thing to report.
+    check_each(files, lambda entry: automata.check_alive(entry, merged))
+    return merged
+
+
+def check_each(files: dict[str, RuleFile], check: Callable[[Entry], None]) -> None:
+    for name, file in files.items():
+        for where, entry in entries(file):
+            try:
+                check(entry)
+            except PatternError as error:
+                raise RuleError(f"{name}: {where}: {error}") from None
 
 
 def _toml_files(folder: Traversable, prefix: str) -> Iterator[tuple[str, Traversable]]:
@@ -116,11 +130,7 @@ def parse(name: str, text: str) -> RuleFile:
         raise RuleError(f"{name}: its values nest too deeply") from None
     except msgspec.ValidationError as error:
         raise RuleError(f"{name}: {_reworded(str(error))}") from None
-    for where, entry in entries(parsed):
-        try:
-            validation.check_patterns(entry)
-        except PatternError as error:
-            raise RuleError(f"{name}: {where}: {error}") from None
+    check_each({name: parsed}, validation.check_patterns)
     return parsed
 
 
@@ -129,7 +139,7 @@ def _reworded(message: str) -> str:
     parts = _PLACE.fullmatch(message)
     problem, table, position, key = parts.groups("") if parts else (message, "", "", "")
     if unknown := _UNKNOWN_KEY.fullmatch(problem):
-        problem = f"unknown field `{unknown[1]}`{validation.key_hint(table, unknown[1])}"
+        problem = f"unknown field `{unknown[1]}`{validation.key_hint(table, key, unknown[1])}"
     elif unknown := _UNKNOWN_CHOICE.fullmatch(problem):
         problem += validation.choice_hint(table, key, unknown[1])
     elif table in TABLES and not position:
@@ -145,12 +155,8 @@ def merge(files: dict[str, RuleFile]) -> RuleFile:
     }
     merged = RuleFile(format=FORMAT, **tables)
     marks = sorted({mark.name for mark in merged.mark})
-    for name, file in files.items():
-        for where, entry in entries(file):
-            try:
-                validation.check_references(entry, merged.rule, marks)
-            except PatternError as error:
-                raise RuleError(f"{name}: {where}: {error}") from None
+    check_each(files, lambda entry: validation.check_references(entry, merged.rule, marks))
+    check_each(files, lambda entry: automata.check_references(entry, merged))
     return merged
 
 

@@ -6,7 +6,7 @@ from typing import Final, Literal, get_args, get_origin
 
 from msgspec.structs import fields
 
-from jarvet_rules import schema
+from jarvet_rules import automata, protocols, schema
 from jarvet_rules.patterns import (
     PatternError,
     called_method,
@@ -20,14 +20,15 @@ from jarvet_rules.spelling import hint, nearest
 TABLES: Final = [name for name in schema.RuleFile.__struct_fields__ if name != "format"]
 CLASS_KEYS: Final = (
     *("type", "annotation", "supertypes", "except_", "resolver", "with_", "without", "through"),
-    *("inside", "needs", "parameter", "unnamed"),
+    *("inside", "needs", "parameter", "unnamed", "wrappers", "exempt", "throws"),
 )
 VALUE_KEYS: Final = (
     *("value", "from_", "to", "if_null", "function", "arguments", "result", "subject", "other"),
-    *("key", "searched", "replacement"),
+    *("key", "searched", "replacement", "outer", "inner"),
 )
 _EXPRESSION_KEYS: Final = ("pattern", "starts", "content_types")
 _OPERAND: Final = re.compile(r"this|arg\d+")
+_OBJECT: Final = re.compile(r"this|return|arg\d+")
 _PARAMETERS: Final = re.compile(r"args|arg\d+")
 
 
@@ -38,15 +39,19 @@ def entries(file: schema.RuleFile) -> Iterator[tuple[str, schema.Entry]]:
             yield f"[[{key}]] number {number}", entry
 
 
-def key_hint(table: str, key: str) -> str:
+def key_hint(table: str, within: str, key: str) -> str:
     """For an unknown key of an entry or, without a `table`, of the file."""
-    return hint(key, [each.encode_name for each in fields(_kind(table))])
+    kind = protocols.Misuse if within.startswith("errors") else _kind(table)
+    return hint(key, [each.encode_name for each in fields(kind)])
 
 
 def choice_hint(table: str, key: str, given: str) -> str:
     types = [each.type for each in fields(_kind(table)) if each.encode_name == key]
     types += [member for each in types for member in get_args(each)]
-    return hint(given, [c for each in types if get_origin(each) is Literal for c in get_args(each)])
+    if bool in types and given.lower() in ("true", "false"):
+        return f"; write {given.lower()} without quotes"
+    choices = [c for each in types if get_origin(each) is Literal for c in get_args(each)]
+    return hint(given, [*choices, "true", "false"] if bool in types else choices)
 
 
 def _kind(table: str) -> type[schema.Entry]:
@@ -126,6 +131,22 @@ def _check_combination(entry: schema.Entry) -> None:
                 _check_operand(operand)
             if entry.name is None and entry.does in ("load-class", "find-method"):
                 raise PatternError(f"{entry.does} needs a name")
+        case protocols.Protocol():
+            automata.check_protocol(entry)
+        case protocols.Start():
+            _check_object("value", entry.value)
+        case protocols.Event() if not _PARAMETERS.fullmatch(entry.value.removesuffix(".element")):
+            _check_object("value", entry.value)
+        case protocols.Wraps():
+            _check_object("outer", entry.outer)
+            _check_object("inner", entry.inner)
+            if entry.outer == entry.inner:
+                raise PatternError(f"outer and inner are both {entry.outer}")
+
+
+def _check_object(key: str, text: str) -> None:
+    if not _OBJECT.fullmatch(text):
+        raise PatternError(f"{key}: {text!r} is not one object, such as this, return or arg0")
 
 
 def _check_value(text: str) -> None:

@@ -6,9 +6,11 @@ from typing import Final
 import msgspec
 from rich.text import Text
 
+from jarvet.report.automata import as_data, describe
 from jarvet.report.document import encode
 from jarvet.report.terminal import LEVEL_STYLES, to_string, wrapped
 from jarvet.report.wording import code_lines, paragraph, sentence
+from jarvet_rules.automata import Automaton
 from jarvet_rules.schema import Rule
 
 # Raised when a key is removed or changes its meaning, not when one is added.
@@ -32,7 +34,7 @@ def render_list(rules: Sequence[Rule], *, colour: bool, width: int) -> str:
     return to_string(lines, colour=colour)
 
 
-def render_rule(rule: Rule, *, colour: bool, width: int) -> str:
+def render_rule(rule: Rule, automata: Sequence[Automaton] = (), *, colour: bool, width: int) -> str:
     facts = f", {rule.family}, CWE-{rule.cwe}"
     if rule.severity is not None:
         facts += f", security severity {rule.severity:g} of 10"
@@ -45,12 +47,14 @@ def render_rule(rule: Rule, *, colour: bool, width: int) -> str:
         *wrapped(Text(), sentence(rule.help), width),
         *_example(Text("Bad:", "bold red"), rule.bad),
         *_example(Text("Good:", "bold green"), rule.good),
+        *(line for automaton in automata for line in describe(automaton, width)),
     ]
     return to_string(lines, colour=colour)
 
 
-def render_json(rules: Sequence[Rule]) -> str:
-    return encode({"format": FORMAT, "rules": msgspec.to_builtins(list(rules))})
+def render_json(rules: Sequence[Rule], automata: Sequence[Automaton] = ()) -> str:
+    listed, protocols = msgspec.to_builtins(list(rules)), [as_data(each) for each in automata]
+    return encode({"format": FORMAT, "rules": listed, "protocols": protocols})
 
 
 def _example(heading: Text, code: str) -> Iterator[Text]:
