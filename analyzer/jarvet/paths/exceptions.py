@@ -15,6 +15,11 @@ _UNCHECKED: Final = "java/lang/RuntimeException"
 NULL_POINTER: Final = "java/lang/NullPointerException"
 
 
+class Thrown(NamedTuple):
+    name: str
+    is_exact: bool
+
+
 class Caught(NamedTuple):
     """Where an exception goes. If it `escapes`, it may also leave the method."""
 

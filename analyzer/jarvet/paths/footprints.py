@@ -95,6 +95,9 @@ class Footprints:
                 return self._fields[read.field] if end.operands[0] is read.result else ""
         return ""
 
+    def getter_of(self, callees: Callees) -> str:
+        return self.getter(callees.bodies[0]) if len(callees.bodies) == 1 else ""
+
     def of_call(self, callees: Callees) -> Footprint:
         if callees.is_open or not callees.bodies:
             return ANYTHING if callees.is_open else LIBRARY

@@ -3,11 +3,11 @@
 Paths that differ only in what is never asked again are one path. That keeps their number small.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from typing import Final, NamedTuple
 
 from jarvet.paths import slots
 from jarvet.paths.facts import Fact
-from jarvet.paths.followed import RENAMING, followed_in
 from jarvet.paths.forks import is_loop_head
 from jarvet.paths.liveness import Liveness
 from jarvet.paths.surroundings import Surroundings
@@ -17,13 +17,22 @@ from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 from jarvet_frontend.lowering.lambdas import INFIX
 
+RENAMING: Final = (ir.Phi, ir.Copy, ir.Cast)
+
+
+class Followed(NamedTuple):
+    """The `variables` that may hold what a client follows, and what may be `reading` it."""
+
+    variables: set[Var]
+    reading: set[Stmt]
+
 
 class Plan:
     """`origins` are the statements at which a client starts to follow a null, with its fact.
 
-    `holders` are the other variables that hold such a null, or lead to one. The `telling`
-    statements are a backward slice from the uses of all those, and their operands `matter`. In a
-    callee, what is returned matters too, and a small one `tells_all` that it does to its caller.
+    The `telling` statements are a backward slice from the uses of what is followed, and their
+    operands `matter`. In a callee, what is returned matters too, and a small one `tells_all` that
+    it does to its caller.
     """
 
     def __init__(
@@ -31,7 +40,7 @@ class Plan:
         around: Surroundings,
         body: Body,
         origins: Mapping[Stmt, Fact],
-        holders: Collection[Var],
+        followed: Followed,
         is_callee: bool,
     ) -> None:
         self.body = body
@@ -45,7 +54,7 @@ class Plan:
         self._trying = sum([1 << block.number for block in body.blocks if block.handlers])
         self._origin_slots = {around.slot_of(s) for s in origins if isinstance(s, ir.FieldAccess)}
         self._tested = self._find_tested()
-        self._followed, self._reading = followed_in(around, body, origins, holders)
+        self._followed, self._reading = followed
         # The blocks in which each slot is read, and the slots that several statements touch.
         self._readers: dict[str, int] = {}
         self.reread: set[str] = set()
@@ -107,7 +116,7 @@ class Plan:
         statements = self.body.statements
         uses = [use for variable in self._followed for use in variable.uses]
         waiting = [each for each in statements if self._tells_by_itself(each)]
-        # The blocks in which something happens that matters, or that a null may come to.
+        # The blocks in which something happens that matters, or that what is followed may come to.
         blocks = _mask_of_blocks(uses) | (self._forks.returns if self.is_callee else 0)
         others = [each for each in statements if isinstance(each, _DECIDING_OR_WRITING)]
         for variable in self._followed:

@@ -18,6 +18,10 @@ CONTENT: Final = "#"
 ORDER: Final = "+order"
 LENGTH: Final = "+length"
 BOX: Final = "+box"
+TRACKED: Final = "+tracked"
+# The innermost object that a wrapper stands for, and the object that a part belongs to.
+WRAPS: Final = "+wraps"
+PARENT: Final = "+parent"
 SIZE: Final = "#size"
 # An element at an index, and the value under a key.
 AT: Final = "#at"

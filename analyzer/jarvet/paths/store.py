@@ -8,6 +8,7 @@ symbol yet is unknown, and gets one when it is first needed.
 from collections.abc import Callable, Hashable, Iterable
 from typing import Final, NamedTuple
 
+from jarvet.paths import slots
 from jarvet.paths.facts import AN_OBJECT, NOTHING, Fact, meet
 from jarvet_frontend.ir.body import Block, Stmt, Var
 
@@ -19,6 +20,8 @@ MAX_DEPTH: Final = 4
 Key = int | tuple[Hashable]
 # A holder, a slot as `slots` names it, and the index or the arguments.
 Cell = tuple[int, str, tuple[Key, ...]]
+# It holds the one object that a client tracks, if there is one.
+TRACKED: Final[Cell] = (STATICS, slots.TRACKED, ())
 
 
 class Turn(NamedTuple):
@@ -30,6 +33,14 @@ class Turn(NamedTuple):
     at: Stmt
     target: Block | None
     is_open: bool
+
+
+class Mark(NamedTuple):
+    """Something of a `kind` that happened to the tracked object."""
+
+    kind: str
+    name: str
+    at: Stmt
 
 
 class Frozen(NamedTuple):
@@ -48,10 +59,11 @@ EMPTY: Final = Frozen((), (), (), 0, False)
 class Store:
     """The first `pins` symbols are the caller's, and keep their numbers.
 
-    A path has `guessed` if it took an unknown value to be null. `turns` are those since it thawed.
+    A path has `guessed` if it took an unknown value to be null. `turns` are those since it thawed,
+    and `marks` what else a client has noted since.
     """
 
-    __slots__ = ("cells", "facts", "guessed", "pins", "turns", "variables")
+    __slots__ = ("cells", "facts", "guessed", "marks", "pins", "turns", "variables")
 
     def __init__(self, frozen: Frozen) -> None:
         self.variables: dict[Var, int] = dict(frozen.variables)
@@ -60,6 +72,7 @@ class Store:
         self.pins = frozen.pins
         self.guessed = frozen.guessed
         self.turns: tuple[Turn, ...] = ()
+        self.marks: tuple[Mark, ...] = ()
 
     def copy(self) -> "Store":
         other = Store(EMPTY)
@@ -69,6 +82,7 @@ class Store:
         other.pins = self.pins
         other.guessed = self.guessed
         other.turns = self.turns
+        other.marks = self.marks
         return other
 
     def new(self, fact: Fact = NOTHING) -> int:
@@ -133,8 +147,10 @@ class Store:
         return reached
 
     def carriers(self) -> set[int]:
-        """The symbols with a label, and those whose cells lead to one."""
+        """The symbols that are tracked or have a label, and those whose cells lead to one."""
         reached = {symbol for symbol, fact in enumerate(self.facts) if fact.label is not None}
+        if TRACKED in self.cells:
+            reached.add(self.cells[TRACKED])
         for _ in range(MAX_DEPTH if reached and self.cells else 0):
             new = {cell[0] for cell, held in self.cells.items() if held in reached} - reached
             if not new:

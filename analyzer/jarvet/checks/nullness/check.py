@@ -7,7 +7,6 @@ from typing import Final
 
 from jarvet.checks.nullness import late, wording
 from jarvet.checks.nullness.contracts import Contracts
-from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.doubts import Doubts
 from jarvet.checks.nullness.entering import Entering
 from jarvet.checks.nullness.fates import HARMS, Fates
@@ -25,6 +24,7 @@ from jarvet.checks.places import fingerprint, place_of
 from jarvet.checks.work import Candidate, Outcome, Task
 from jarvet.engine import Engine
 from jarvet.findings import Finding, Skipped, Step
+from jarvet.paths.control import Control
 from jarvet.paths.surroundings import Surroundings
 from jarvet_frontend.ir.body import Body, Origin, Stmt
 from jarvet_rules.schema import Level, Rule

@@ -6,9 +6,9 @@ This is the cheap filter. It may say that a harmless null harms, and then the pa
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.uses import Uses
 from jarvet.paths import slots
+from jarvet.paths.control import Control
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import returns_of, uncast
 from jarvet_frontend.classfile.descriptors import NULL

@@ -7,12 +7,13 @@ from typing import Final
 
 from jarvet.checks.nullness.entering import Entering
 from jarvet.checks.nullness.fates import Fate
+from jarvet.checks.nullness.followed import followed_in
 from jarvet.checks.nullness.origins import OriginFinder, Origins
 from jarvet.checks.nullness.renaming import Renaming
-from jarvet.checks.nullness.states import Failure, Frame, Purpose, Site, State, Thrown, has_function
+from jarvet.checks.nullness.states import Failure, Frame, Purpose, Site, State, has_function
 from jarvet.checks.nullness.walk import Found, Walker
 from jarvet.paths import frames, slots
-from jarvet.paths.exceptions import catches_null
+from jarvet.paths.exceptions import Thrown, catches_null
 from jarvet.paths.facts import A_NULL, NOTHING, Fact
 from jarvet.paths.opaque import OpaqueCalls, answer_cell
 from jarvet.paths.plan import Plan
@@ -42,7 +43,8 @@ class NullFlow:
         self._frames: dict[tuple[Body, Frozen, Purpose], Frame] = {}
 
     def start(self, body: Body, origins: Origins) -> State:
-        plan = Plan(self._around, body, origins.facts, origins.holders, False)
+        followed = followed_in(self._around, body, origins.facts, origins.holders)
+        plan = Plan(self._around, body, origins.facts, followed, False)
         frame = Frame(plan, origins, EMPTY, Purpose(_HELPER_DEPTH))
         return frame.state("at", body.statements[0], EMPTY)
 
@@ -84,8 +86,7 @@ class NullFlow:
 
     def _is_inlined(self, frame: Frame, call: ir.Call, callees: Callees, store: Store) -> bool:
         """Do what a plain getter does, which spares a frame."""
-        bodies = callees.bodies
-        slot = self._around.footprints.getter(bodies[0]) if len(bodies) == 1 else ""
+        slot = self._around.footprints.getter_of(callees)
         if not slot or call.result is None or call in frame.origins.giving:
             return False
         if call.result in frame.plan.matters or store.cells:
@@ -185,7 +186,8 @@ class NullFlow:
         key = (body, wanted, tuple(holders))
         if key not in self._plans:
             origins = self._finder.find(body, wanted)
-            plan = Plan(self._around, body, origins.facts, origins.holders + holders, True)
+            followed = followed_in(self._around, body, origins.facts, origins.holders + holders)
+            plan = Plan(self._around, body, origins.facts, followed, True)
             self._plans[key] = plan, origins
         return self._plans[key]
 

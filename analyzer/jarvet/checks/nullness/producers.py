@@ -3,11 +3,11 @@
 from typing import Final
 
 from jarvet.checks.nullness.contracts import Contracts, Nullness
-from jarvet.checks.nullness.control import Basis, Control
 from jarvet.checks.nullness.fates import DEPTH, Fates, names_of, returned_by, sources_of
 from jarvet.checks.nullness.sources import ANNOTATED, Sources
 from jarvet.checks.nullness.unset import Unset
 from jarvet.paths import slots
+from jarvet.paths.control import Basis, Control
 from jarvet.paths.facts import Label
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import uncast

@@ -3,10 +3,10 @@
 from typing import Final
 
 from jarvet.checks.nullness.contracts import Contracts, Nullness
-from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.fates import Fates, tested_for_null
 from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import is_java
+from jarvet.paths.control import Control
 from jarvet.paths.facts import Fact, Label
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.matching import holds, operand

@@ -3,9 +3,11 @@
 from typing import Literal, NamedTuple
 
 from jarvet.checks.nullness.origins import Origins
+from jarvet.paths.exceptions import Thrown
 from jarvet.paths.facts import Label
 from jarvet.paths.plan import Plan
 from jarvet.paths.store import Frozen, Store, Turn
+from jarvet.paths.walk import Planned
 from jarvet.solvers.ifds import Successors
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.lowering.lambdas import INFIX
@@ -26,11 +28,6 @@ class Failure(NamedTuple):
     inside: Stmt | None = None
 
 
-class Thrown(NamedTuple):
-    name: str
-    is_exact: bool
-
-
 class Purpose(NamedTuple):
     """Why a callee is entered. `depth` is how many helpers it may enter in turn.
 
@@ -49,7 +46,7 @@ def has_function(store: Frozen) -> bool:
     return any(INFIX in fact.exact for fact in store.facts)
 
 
-class Frame:
+class Frame(Planned):
     """One method, entered with one store.
 
     A large callee has too many paths to know them all. It `is_partial`: only those on which a null
@@ -57,7 +54,7 @@ class Frame:
     """
 
     def __init__(self, plan: Plan, origins: Origins, entry: Frozen, purpose: Purpose) -> None:
-        self.plan = plan
+        super().__init__(plan)
         self.origins = origins
         self.entry = entry
         self.depth = purpose.depth

@@ -1,19 +1,19 @@
-"""Run a path on from one state, as far as the next branch, call or exit."""
+"""What a path does with nulls between two states."""
 
 from functools import partial
 
-from jarvet.checks.nullness.control import Control
 from jarvet.checks.nullness.sources import UNSET
-from jarvet.checks.nullness.states import Failure, Frame, Kind, State, Thrown
+from jarvet.checks.nullness.states import Failure, Frame, Kind, State
 from jarvet.checks.nullness.uses import DEREFERENCE, RETURN, Use, Uses
-from jarvet.paths.branches import Branches
-from jarvet.paths.exceptions import Exceptions, catches_null
+from jarvet.paths.control import Control
+from jarvet.paths.exceptions import Thrown, catches_null
 from jarvet.paths.facts import AN_OBJECT, Fact, Label
 from jarvet.paths.forks import leaves_loop
 from jarvet.paths.frames import RESULT
-from jarvet.paths.steps import Steps, cross, symbol_of
-from jarvet.paths.store import EMPTY, Frozen, Store, Turn, note_fork
+from jarvet.paths.steps import symbol_of
+from jarvet.paths.store import EMPTY, Frozen, Store, Turn
 from jarvet.paths.surroundings import Surroundings
+from jarvet.paths.walk import Walk
 from jarvet_frontend.classfile.descriptors import class_of_type
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Stmt
@@ -21,60 +21,21 @@ from jarvet_frontend.ir.body import Block, Stmt
 Found = dict[State, tuple[Turn, ...]]
 
 
-class Walker:
+class Walker(Walk[Frame, Found]):
     """Each method adds the states that it comes to to `found`.
 
     Given `control`, it leaves out the paths of large callees that could only end in a note.
     """
 
     def __init__(self, around: Surroundings, uses: Uses, control: Control | None) -> None:
+        super().__init__(around)
         self._control = control
-        self._around = around
         self._uses = uses
-        self._steps = Steps(around).rules
-        self._branches = Branches(around)
-        self.exceptions = Exceptions(around)
         self._known_uses: dict[Stmt, list[Use]] = {}
 
-    def run(
-        self, frame: Frame, start: Stmt, store: Store, found: Found
-    ) -> list[tuple[ir.Call, Store]]:
-        """Stop before each call, and return those calls with their stores."""
-        plan, steps = frame.plan, self._steps
-        statements = plan.body.statements
-        calls = []
-        waiting = [(start.index, store)]
-        while waiting:
-            index, store = waiting.pop()
-            while True:
-                statement = statements[index]
-                if statement.operands and not self._survives(frame, statement, store, found):
-                    break
-                if isinstance(statement, ir.Call):
-                    calls.append((statement, store))
-                    break
-                step = steps.get(type(statement))
-                stores = None if step is None else step(statement, store, plan)
-                note_fork(statement, stores or [])
-                if statement in frame.origins.blanks:
-                    self.blank(frame, statement, store)
-                if statement is statement.block.statements[-1]:
-                    for each in [store] if stores is None else stores:
-                        waiting += self._leave_block(frame, statement, each, found)
-                    break
-                index += 1
-                if stores is not None:
-                    waiting += [(index, each) for each in stores]
-                    break
-        return calls
-
-    def after(self, frame: Frame, call: Stmt, store: Store, found: Found) -> Stmt | None:
-        """Where to run on from, unless a state stands there."""
-        if call is not call.block.statements[-1]:
-            return frame.plan.body.statements[call.index + 1]
-        for index, _ in self._leave_block(frame, call, store, found):
-            return frame.plan.body.statements[index]
-        return None
+    def _has_run(self, frame: Frame, statement: Stmt, store: Store) -> None:
+        if statement in frame.origins.blanks:
+            self.blank(frame, statement, store)
 
     def blank(self, frame: Frame, made: Stmt, store: Store) -> None:
         assert made.result is not None
@@ -115,38 +76,22 @@ class Walker:
         inputs = Frozen((), tuple(store.facts[: store.pins]), (), store.pins, store.guessed)
         return frame.state("fails", None, inputs if frame.plan.is_callee else EMPTY, failure)
 
-    def _leave_block(
-        self, frame: Frame, last: Stmt, store: Store, found: Found
-    ) -> list[tuple[int, Store]]:
-        block = last.block
-        join = frame.plan.bypass(last) if isinstance(last, (ir.If, ir.Switch)) else None
-        if join is not None and (join in block.successors or not store.cells):
-            self.arrive(frame, join.predecessors[0], join, store, found)
-            return []
-        if isinstance(last, (ir.If, ir.Switch)):
-            ways = self._branches.ways(last, store, frame.plan)
-            if len(ways) > 1 and frame.is_partial and self._is_bound(last):
-                ways = [way for way in ways if leaves_loop(block, way[1])]
-        elif type(last) is ir.Return:
-            if frame.plan.is_callee:
-                result = symbol_of(store, last.operands[0]) if last.operands else None
-                self._exit(frame, last, store, result, None, found)
-            return []
-        elif type(last) is ir.Throw:
+    def _ways(
+        self, frame: Frame, last: ir.If | ir.Switch, store: Store
+    ) -> list[tuple[Store, Block]]:
+        ways = self._branches.ways(last, store, frame.plan)
+        if len(ways) > 1 and frame.is_partial and self._is_bound(last):
+            return [way for way in ways if leaves_loop(last.block, way[1])]
+        return ways
+
+    def _ends(self, frame: Frame, last: Stmt, store: Store, found: Found) -> None:
+        if type(last) is ir.Throw:
             exact = store.facts[symbol_of(store, last.operands[0])].exact
             thrown = Thrown(exact or class_of_type(last.operands[0].type), bool(exact))
             self.throw(frame, last, store, thrown, found)
-            return []
-        else:
-            ways = [(store, target) for target in block.successors]
-        onward = []
-        for each, target in ways:
-            if len(ways) == 1 and len(target.predecessors) == 1:
-                cross(each, frame.plan, block, target)
-                onward.append((target.statements[0].index, each))
-            else:
-                self.arrive(frame, block, target, each, found)
-        return onward
+        elif frame.plan.is_callee:
+            result = symbol_of(store, last.operands[0]) if last.operands else None
+            self._exit(frame, last, store, result, None, found)
 
     def _is_bound(self, branch: Stmt) -> bool:
         """Whether all that follows depends on the state of an object."""
@@ -166,16 +111,8 @@ class Walker:
             store.variables.pop(at.result, None)
         self.arrive(frame, at.block, handler, store, found)
 
-    def arrive(
-        self, frame: Frame, source: Block, target: Block, store: Store, found: Found
-    ) -> None:
-        plan = frame.plan
-        cross(store, plan, source, target)
-        first = next((each for each in target.statements if type(each) is not ir.Phi), None)
-        if first is None:
-            self.arrive(frame, target, target.successors[0], store, found)
-            return
-        is_wanted = plan.tells_all or plan.has_origin_ahead(target)
+    def _joins(self, frame: Frame, source: Block, first: Stmt, store: Store, found: Found) -> None:
+        is_wanted = frame.plan.tells_all or frame.plan.has_origin_ahead(first.block)
         if is_wanted or store.has_label():
             frozen = self._freeze(frame, first, store)
             if is_wanted or _is_following(frozen):

@@ -1,22 +1,20 @@
-"""The variables of one method that may hold a null which a client follows, or lead to it."""
+"""The variables of one method that may hold a null which is followed, or lead to it."""
 
 from collections.abc import Collection
-from typing import Final
 
 from jarvet.paths import slots
+from jarvet.paths.plan import Followed
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import original, uncast
 from jarvet_frontend.classfile.descriptors import NULL, STRING
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
 
-RENAMING: Final = (ir.Phi, ir.Copy, ir.Cast)
-
 
 def followed_in(
     around: Surroundings, body: Body, origins: Collection[Stmt], holders: Collection[Var]
-) -> tuple[set[Var], set[Stmt]]:
-    """Those variables, and the statements that may read such a null from where it was stored."""
+) -> Followed:
+    """`holders` hold such a null from the start, or lead to one."""
     spread = _Spread(around)
     for holder in holders:
         spread.add(holder, True)
@@ -32,7 +30,7 @@ def followed_in(
                 reading.add(statement)
                 spread.add(statement.result, False)
         spread.finish()
-    return spread.followed, reading
+    return Followed(spread.followed, reading)
 
 
 class _Spread:
