@@ -84,7 +84,9 @@ class Borrows(MethodEntry, frozen=True, kw_only=True):
 
 
 class Keeps(MethodEntry, frozen=True, kw_only=True):
-    """It takes over what it is given, and may close it at any time."""
+    """It takes over `value`, and may close it at any time."""
+
+    value: Text = "args"
 
 
 class Fallible(MethodEntry, frozen=True, kw_only=True):

@@ -39,11 +39,14 @@ CONTENTS: Final = "#"
 class FieldSlots(dict[FieldRef, str]):
     def __init__(self, program: Program) -> None:
         self._members = program.members
+        self.identities: dict[str, FieldRef] = {}
 
     def __missing__(self, ref: FieldRef) -> str:
         field = self._members.field(ref)
         kind = FINAL_FIELD if field is not None and field.has(access.FINAL) else FIELD
-        slot = self[ref] = f"{kind}{self._members.field_identity(ref).owner}.{ref.name}"
+        identity = self._members.field_identity(ref)
+        slot = self[ref] = f"{kind}{identity.owner}.{ref.name}"
+        self.identities[slot] = identity
         return slot
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from jarvet.checks.nullness.check import NullCheck
 from jarvet.checks.taint.check import TaintCheck
+from jarvet.checks.typestate.check import TypestateCheck
 from jarvet.checks.work import Candidate, Task
 from jarvet.engine import Engine
 from jarvet.findings import Finding, ScanResult, Skipped
@@ -69,6 +70,8 @@ def _tasks(engine: Engine, rules: Sequence[Rule], options: Options) -> list[Task
         tasks += TaintCheck(engine, taint, options.sources).tasks()
     if null := [rule for rule in rules if rule.family == "null"]:
         tasks += NullCheck(engine, null, options.notes).tasks()
+    if typestate := [rule for rule in rules if rule.family == "typestate"]:
+        tasks += TypestateCheck(engine, typestate, options.notes).tasks()
     return tasks
 
 

@@ -1,0 +1,1 @@
+"""Typestate: follow each object through its aliases, against its protocol's automaton."""

@@ -1,0 +1,53 @@
+"""Follow one object, and then each of those that callers make of it."""
+
+from collections.abc import Iterator
+
+from jarvet.checks.typestate.automaton import SHARE, UNBORN
+from jarvet.checks.typestate.flow import Flow
+from jarvet.checks.typestate.life import BUDGET, Life
+from jarvet.checks.typestate.seeds import Seeds
+from jarvet.checks.typestate.states import Seed
+from jarvet.checks.typestate.verdicts import Typestates
+from jarvet.values.shape import uncast
+from jarvet_frontend.ir import statements as ir
+
+
+class Lives:
+    def __init__(self, flow: Flow, budget: int = BUDGET) -> None:
+        self.seeds = Seeds(flow)
+        self._flow = flow
+        self._automaton = flow.vocabulary.automaton
+        self._budget = budget
+
+    def from_seed(self, first: Seed) -> Iterator[Typestates]:
+        """Each life is released when the next is asked for."""
+        seeds, automaton = self.seeds, self._automaton
+        mode, waiting = seeds.mode(first), [first]
+        for seed in waiting:
+            if seed.is_adopted and seeds.is_known_to_caller(seed):
+                waiting += seeds.callers(seed)
+            if not mode.has_duty and not seeds.may_be_misused(seed):
+                continue
+            life = Life(self._flow, seed, mode, automaton, automaton.weigh, UNBORN, self._budget)
+            yield life
+            if not seed.is_adopted:
+                waiting += self._in_callers(life, mode.has_duty)
+            life.release()
+
+    def _in_callers(self, life: Typestates, has_duty: bool) -> Iterator[Seed]:
+        automaton = self._automaton
+        sound = automaton.mask(set(automaton.protocol.states))
+        given = [value for state, value in life.ends.items() if state.kind == "gives"]
+        if any(value & sound & automaton.unshared for value in given):
+            is_held = life.seed.call.body.method.name == "<init>"
+            return self.seeds.callers(life.seed) if has_duty or not is_held else iter(())
+        # It is stored in a parameter, which some caller may have made.
+        stores = [each.at for each in life.marks if each.kind == SHARE]
+        holders = {
+            made.position
+            for each in stores
+            if each.body is life.seed.call.body and not isinstance(each, ir.PutStatic)
+            for value in each.operands[:1]
+            if isinstance(made := uncast(value).definition, ir.Parameter)
+        }
+        return self.seeds.callers(life.seed, holders) if holders else iter(())

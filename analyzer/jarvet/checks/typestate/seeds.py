@@ -1,0 +1,167 @@
+"""The objects to follow: where each starts, which callers get it, and whether it can go wrong."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from jarvet.checks.typestate.flow import Flow
+from jarvet.checks.typestate.kin import is_field
+from jarvet.checks.typestate.names import Names
+from jarvet.checks.typestate.states import Mode, Seed
+from jarvet.checks.typestate.vocabulary import subjects
+from jarvet.values.shape import uncast, written_int
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Block, Stmt, Var
+from jarvet_rules.protocols import Start
+
+MAX_FACTORIES: Final = 4
+_MAX_HELPERS: Final = 2
+
+
+class Seeds:
+    def __init__(self, flow: Flow) -> None:
+        self._flow = flow
+        self._vocabulary = flow.vocabulary
+        self._automaton = flow.vocabulary.automaton
+        self._around = flow.vocabulary.around
+        self._graph = self._around.graph
+
+    def classes(self) -> list[str]:
+        """The targets in which an object may start."""
+        starts, mentions = self._vocabulary.starts, self._graph.mentions
+        return mentions.classes_calling(
+            starts.may_name(mentions.names()), lambda ref: bool(starts.find(ref))
+        )
+
+    def within(self, target: str) -> Iterator[Seed]:
+        starts = self._vocabulary.starts
+        for call in self._graph.mentions.calls_in(target, lambda ref: bool(starts.find(ref))):
+            firsts: dict[tuple[str, bool | None], Start] = {}
+            for start in self._vocabulary.at(call).starts:
+                firsts.setdefault((start.value, start.returns), start)
+            for start in firsts.values():
+                values = subjects(start.value, call)
+                # Whoever drops the result of a test is sure of success.
+                is_sure = start.returns is False and not (call.result and call.result.uses)
+                if not is_sure and not all(map(self._vocabulary.is_exempt, values)):
+                    yield Seed(call, start)
+
+    def mode(self, seed: Seed) -> Mode:
+        automaton = self._automaton
+        may_end_badly = automaton.mask(automaton.reachable(seed.start.state)) & automaton.unfinished
+        return Mode(seed.is_adopted, bool(may_end_badly))
+
+    def callers(self, seed: Seed, holders: set[int] | None = None) -> Iterator[Seed]:
+        """With `holders`, only those that have made the argument at one of these positions."""
+        body = seed.call.body
+        if len(seed.calls) > (_MAX_HELPERS if seed.is_adopted else MAX_FACTORIES):
+            return
+        for call in dict.fromkeys([each.call for each in self._graph.callers(body.method)]):
+            bodies = self._around.targets.of(call).bodies
+            if body not in bodies or (seed.is_adopted and len(bodies) > 1) or call in seed.calls:
+                continue
+            is_own = holders is None or any(_is_made_here(call.actuals[at]) for at in holders)
+            if is_own and not self._vocabulary.at(call).starts:
+                yield Seed(call, seed.start, seed)
+
+    def is_known_to_caller(self, seed: Seed) -> bool:
+        """Whether an adopted object is returned, is a parameter, or lies in a field."""
+        if seed.start.returns is not None:
+            return False
+        names = self._flow.names(seed)
+        is_parameter = any(isinstance(each.definition, ir.Parameter) for each in names.variables)
+        return is_parameter or names.is_returned or any(map(is_field, names.stored))
+
+    def may_be_misused(self, seed: Seed) -> bool:
+        """Whether anything after the start can be a misuse, or hands the object to a caller."""
+        names = self._flow.names(seed)
+        later = self._later(seed, names)
+        uses = [(use, each) for each in names.variables for use in each.uses if use in later]
+        if any(self._is_risky(seed, use, value) for use, value in uses):
+            return True
+        return bool(names.reading(later))
+
+    def _later(self, seed: Seed, names: Names) -> set[Stmt]:
+        """A loop that makes the variable anew has another object in it."""
+        call = seed.call
+        found = {each for each in call.block.statements if each.index > call.index}
+        made = [uncast(each).definition for each in subjects(seed.start.value, call)]
+        is_plain = (
+            seed.inner is None
+            and not names.stored
+            and all(not isinstance(each.definition, ir.Phi) for each in names.variables)
+        )
+        renewals = {each for each in made if each is not None} if is_plain else set()
+        blocks = list(call.block.exits())
+        if seed.inner is None and seed.start.returns is not None:
+            taken = _way_after(call, seed.start.returns)
+            blocks = blocks if taken is None else [taken]
+        for block in blocks:
+            for statement in block.statements:
+                if statement in renewals:
+                    break
+                found.add(statement)
+            else:
+                blocks += [each for each in block.exits() if each not in blocks]
+        return found
+
+    def _is_risky(self, seed: Seed, use: Stmt, value: Var) -> bool:
+        if isinstance(use, ir.Return):
+            return not seed.is_adopted
+        if not isinstance(use, ir.Call):
+            return False
+        automaton = self._automaton
+        events = {each.name for each in self._vocabulary.at(use).events.get(value, [])}
+        if events:
+            asked = {
+                name
+                for name in events
+                if name in automaton.erring or not automaton.protocol.on[name]
+            }
+            return bool(asked) and not self._is_guarded(use, value, asked)
+        if not self._around.targets.of(use).bodies:
+            return False
+        fate = self._flow.custody.at(use, value, ())
+        return bool(fate.events) or fate.is_returned or bool(fate.stored)
+
+    def _is_guarded(self, use: ir.Call, value: Var, events: set[str]) -> bool:
+        """Whether a test just before makes the events safe, as in every for-each loop."""
+        block, vocabulary = use.block, self._vocabulary
+        earlier = [each for each in block.statements if each.index < use.index]
+        if len(block.predecessors) != 1 or any(isinstance(each, ir.Call) for each in earlier):
+            return False
+        last = block.predecessors[0].statements[-1]
+        test = last.operands[0].definition if isinstance(last, ir.If) else None
+        if not isinstance(test, ir.Call):
+            return False
+        outcome = _way_after(test, True) is block
+        if not outcome and _way_after(test, False) is not block:
+            return False
+        choices = vocabulary.at(test).events.get(value, [])
+        tested = next((each.name for each in choices if each.returns in (None, outcome)), None)
+        automaton, states = self._automaton, vocabulary.protocol.states
+        after = {automaton.step(each, tested) for each in states} if tested else set(states)
+        errors = vocabulary.protocol.errors
+        return all(
+            automaton.step(state, event) not in errors
+            for state in after.intersection(states)
+            for event in events
+        )
+
+
+def _way_after(call: ir.Call, outcome: bool) -> Block | None:
+    """Where that outcome leads, if a branch on it follows at once."""
+    uses = [] if call.result is None or call.result.type != "Z" else call.result.uses
+    test = uses[0] if len(uses) == 1 else None
+    if not isinstance(test, ir.If) or written_int(test.operands[1]) != 0:
+        return None
+    between = call.body.statements[call.index + 1 : test.index]
+    if test.index < call.index or any(type(each) is not ir.Const for each in between):
+        return None
+    return test.block.successors[outcome == (test.operator == "eq")]
+
+
+def _is_made_here(value: Var) -> bool:
+    made = uncast(value).definition
+    if isinstance(made, ir.Parameter):
+        return made.position == 0 and made.body.method.name == "<init>"
+    return isinstance(made, ir.New)

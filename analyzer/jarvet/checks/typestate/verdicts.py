@@ -1,0 +1,163 @@
+"""Turn the states at the ends of a life into findings."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from functools import partial
+
+from jarvet.checks.places import fingerprint, place_of, short_name
+from jarvet.checks.typestate.automaton import BURIED, THROW, members
+from jarvet.checks.typestate.doubts import Doubts
+from jarvet.checks.typestate.flow import Flow
+from jarvet.checks.typestate.life import Life
+from jarvet.checks.typestate.partners import Partners
+from jarvet.checks.typestate.states import Question, State
+from jarvet.checks.typestate.story import Story, failure, field_name
+from jarvet.checks.typestate.witness import Node, Witnesses
+from jarvet.checks.work import Candidate
+from jarvet.findings import Finding, Step
+from jarvet.values.shape import uncast
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Origin, Stmt
+from jarvet_rules.protocols import Misuse
+from jarvet_rules.schema import Rule
+
+Typestates = Life[tuple[int, ...], int]
+
+
+class Verdicts:
+    def __init__(self, flow: Flow, selected: Mapping[str, Rule], notes: bool) -> None:
+        self._flow = flow
+        self._vocabulary = flow.vocabulary
+        self._automaton = flow.vocabulary.automaton
+        self._protocol = flow.vocabulary.protocol
+        self._program = flow.vocabulary.around.program
+        self._selected = selected
+        self._notes = notes
+        self._doubts = Doubts(flow)
+        self._partners = Partners(flow)
+
+    def of(self, life: Typestates) -> list[Candidate]:
+        found = [*self._misuses(life), *self._leaks(life)]
+        self._doubts.release()
+        return found
+
+    def _misuse(self, question: Question, member: int) -> Misuse | None:
+        """Only the first error of a life counts."""
+        before = self._automaton.name(member)
+        if before not in self._protocol.states:
+            return None
+        misuse = self._protocol.errors.get(self._automaton.step(before, question.event))
+        is_wanted = misuse and misuse.rule in self._selected and (self._notes or not misuse.level)
+        return misuse if is_wanted else None
+
+    def _misuses(self, life: Typestates) -> Iterator[Candidate]:
+        asked: dict[ir.Call, list[State]] = {}
+        for state, value in life.ends.items():
+            question = state.detail
+            if isinstance(question, Question) and any(
+                self._misuse(question, m) for m in members(value)
+            ):
+                asked.setdefault(question.at, []).append(state)
+        for at, states in asked.items():
+            witnesses = Witnesses(self._flow, life.first, partial(self._doubts.of_misuse, at))
+            ends = [
+                (bool(end.doubt or misuse.level), position, misuse)
+                for position, end in enumerate(witnesses.ends)
+                if end.state in states and isinstance(end.state.detail, Question)
+                if (misuse := self._misuse(end.state.detail, end.member)) is not None
+            ]
+            if ends and self._vocabulary.around.values.can_run(at):
+                _, position, misuse = min(ends, key=lambda each: each[:2])
+                end = witnesses.ends[position]
+                story = Story(self._automaton, life.seed, witnesses.way_to(end))
+                message = f"{short_name(at.method)} is called when {misuse.case}"
+                steps = story.steps(self._program, at, message)
+                doubt = end.doubt or ("-" if misuse.level else "")
+                yield self._candidate(misuse.rule, at, message, doubt, steps, None)
+
+    def is_leak(self, life: Typestates, state: State, value: int) -> int:
+        """The states in which it leaks at that end."""
+        unfinished = value & self._automaton.unfinished
+        if state.kind in ("asks", "gives"):
+            return 0
+        return unfinished if life.seed.is_adopted else unfinished & self._automaton.unshared
+
+    def _leaks(self, life: Typestates) -> Iterator[Candidate]:
+        rule, seed = self._protocol.leak, life.seed
+        leaking = [state for state, value in life.ends.items() if self.is_leak(life, state, value)]
+        if rule not in self._selected or not leaking or rule is None:
+            return
+        if not self._vocabulary.around.values.can_run(seed.call):
+            return
+        excuse = self._partners.excuse(life, leaking) if seed.is_adopted else self._left_to(life)
+        if excuse is None or (excuse and not self._notes):
+            return
+        witnesses = Witnesses(self._flow, life.first, self._doubts.of_leak)
+        stories = [
+            (end, Story(self._automaton, seed, witnesses.way_to(end)))
+            for end in witnesses.ends
+            if self.is_leak(life, end.state, end.member)
+        ]
+        if not stories:
+            return
+        end, story = min(stories, key=lambda each: (bool(each[0].doubt), bool(each[1].last(THROW))))
+        ends = self._protocol.ends or []
+        opened = [
+            each.outer
+            for each in story.moments
+            if each.after not in ends and (each.before in ends or each is story.moments[0])
+        ][-1]
+        assert end.state.at is not None
+        duty = self._protocol.duty
+        message = f"the {story.noun} is not {duty} {self._when(end, story)}"
+        last = "the loop goes on" if end.state.kind == "repeats" else "the method ends"
+        steps = story.steps(self._program, end.state.at, f"{last}, and it is not {duty}")
+        yield self._candidate(rule, opened, message, excuse or end.doubt, steps, self._parent(life))
+
+    def _when(self, end: Node, story: Story) -> str:
+        thrown, buried = story.last(THROW), story.last(BURIED)
+        assert end.state.at is not None
+        if buried is not None:
+            return f"by anything that uses the field {field_name(buried.name)}"
+        if thrown is not None:
+            is_near = (
+                thrown.at.body.method.owner.source_path
+                == end.state.at.body.method.owner.source_path
+            )
+            return f"if {failure(thrown)}{_on_line(thrown.at) if is_near else ''}"
+        if end.state.kind == "repeats":
+            return "before the next round of the loop"
+        return f"when the method returns{_on_line(end.state.at)}"
+
+    def _left_to(self, life: Typestates) -> str:
+        links = self._vocabulary.at(life.seed.calls[-1]).links
+        is_left = any(link.owns and link.owns.suffices for link in links)
+        return "it ends with its parent" if is_left else ""
+
+    def _parent(self, life: Typestates) -> Stmt | None:
+        links = [link for link in self._vocabulary.at(life.seed.call).links if link.owns]
+        return uncast(links[0].inner).definition if links else None
+
+    def _candidate(
+        self,
+        rule_id: str,
+        at: Stmt,
+        message: str,
+        doubt: str,
+        steps: tuple[Step, ...],
+        parent: Stmt | None,
+    ) -> Candidate:
+        rule, place = self._selected[rule_id], place_of(self._program, at)
+        subject = short_name(at.method) if isinstance(at, ir.Call) else ""
+        message += f" (a note, since {doubt})" if len(doubt) > 1 else ""
+        level = "note" if doubt else rule.level
+        finding = Finding(
+            rule.id, level, place, message, steps, fingerprint(rule.id, place, subject)
+        )
+        # Without lines only the position tells calls apart, but a `finally` block has copies.
+        spot: Hashable = subject if place.line or at.origin is Origin.FINALLY else repr(at)
+        rank = (bool(doubt), len(steps))
+        return Candidate((rule.id, place, spot), rank, finding, repr(parent or at), bool(parent))
+
+
+def _on_line(statement: Stmt) -> str:
+    return f" on line {statement.line}" if statement.line else ""
