@@ -59,7 +59,7 @@ class TypestateCheck:
                 seed for each in classes if each in wanted for seed in lives.seeds.within(each)
             ]
             for seed in seeds:
-                for life in lives.from_seed(seed):
+                for life in lives.from_seed(seed, verdicts.is_suspect):
                     self.followed += 1
                     outcome.candidates.extend(verdicts.of(life))
                     outcome.skipped.extend([self._skipped(life)] if life.is_coarse else [])

@@ -103,6 +103,7 @@ class Custody:
                 returned.setdefault(body, []).append(route)
                 results += [(call, route) for call in callers.get(body, ())]
             is_returned |= any(call is use for call, _ in results)
+            escapes |= any(call is not use and call.result is None for call, _ in results)
             nodes = reach.nodes + [(c.result, r) for c, r in results if c is not use and c.result]
             for node in nodes:
                 if use is not None and node == (use.result, ()):
@@ -180,6 +181,9 @@ class Custody:
         links = [link for link in meaning.links if link.inner is value] if is_itself else []
         for link in links:
             reach.add(None if link.owns else link.outer, ())
+            if not link.owns and isinstance(link.outer.definition, ir.Parameter):
+                # The constructor of a subclass makes a wrapper.
+                reach.returned.append((call.body, ()))
         if isinstance(call, ir.New) and call.lambda_class is not None:
             self._captured(call, value, route, reach)
         elif not route and (events or links):

@@ -9,6 +9,7 @@ from jarvet.checks.typestate.failures import Failures
 from jarvet.checks.typestate.handing import Handing, Handings
 from jarvet.checks.typestate.kin import is_field, kin_in
 from jarvet.checks.typestate.names import Names
+from jarvet.checks.typestate.outline import Outline
 from jarvet.checks.typestate.passing import Passing, Precision, allocate
 from jarvet.checks.typestate.states import Found, Frame, Mode, Question, Seed, Site, State
 from jarvet.checks.typestate.vocabulary import Vocabulary, subjects
@@ -16,12 +17,11 @@ from jarvet.checks.typestate.walk import Walker
 from jarvet.paths import frames
 from jarvet.paths.exceptions import Thrown
 from jarvet.paths.facts import Fact
-from jarvet.paths.plan import Followed, Plan
 from jarvet.paths.steps import symbol_of
 from jarvet.paths.store import EMPTY, TRACKED, Frozen, Store
 from jarvet.paths.targets import Callees
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Body, Stmt, Var
+from jarvet_frontend.ir.body import Body, Stmt
 from jarvet_rules.schema import RuleFile
 
 
@@ -42,7 +42,7 @@ class Flow:
         self._handings = Handings(vocabulary, self.custody)
         failures = Failures(vocabulary, rules, self._walker.exceptions)
         self._passing = Passing(vocabulary, self._walker, failures, precision)
-        self._plans: dict[tuple[Body, tuple[Var, ...], frozenset[str]], tuple[Plan, Followed]] = {}
+        self._outlines: dict[tuple[object, ...], Outline] = {}
         self._names: dict[tuple[object, ...], Names] = {}
         self._frames: dict[tuple[Body, Frozen, Mode, tuple[int, ...]], Frame] = {}
 
@@ -66,24 +66,26 @@ class Flow:
 
     def start(self, seed: Seed, mode: Mode) -> State:
         body = seed.call.body
-        followed = self._followed(seed)
-        frame = Frame(Plan(self._around, body, {}, followed, False), followed, EMPTY, mode, seed)
+        frame = Frame(self._outline(seed, False), EMPTY, mode, seed)
         store = Store(EMPTY)
         if body.method.name == "<init>":
             store.bind(body.parameters[0], Fact(False, exact=body.method.owner.name))
         entry = store.renumbered([], list(store.variables.items()), [])[0]
         return frame.state("at", body.statements[0], entry)
 
-    def _followed(self, seed: Seed) -> Followed:
-        followed = self.names(seed).followed()
-        followed.reading.add(seed.call)
-        return followed
+    def _outline(self, seed: Seed, is_callee: bool) -> Outline:
+        key = (is_callee, id(seed.start), *seed.calls)
+        if key not in self._outlines:
+            names = self.names(seed)
+            self._outlines[key] = Outline(self._around, seed.call.body, names, is_callee, seed.call)
+        return self._outlines[key]
 
     def release(self) -> None:
         for frame in self._frames.values():
             frame.release()
         self._frames.clear()
         self._names.clear()
+        self._outlines.clear()
 
     def edges(self, state: State) -> Found:
         """It also finds the state's `sites`."""
@@ -145,26 +147,19 @@ class Flow:
         pending = () if seed is None else (id(seed.start), *map(id, seed.calls))
         frame = self._frames.get((body, entry, mode, pending))
         if frame is None:
-            if seed is None:
-                plan, followed = self._plan(body, entry)
-            else:
-                followed = self._followed(seed)
-                plan = Plan(self._around, body, {}, followed, True)
-            frame = Frame(plan, followed, entry, mode, seed)
-            self._frames[body, entry, mode, pending] = frame
+            outline = self._outline(seed, True) if seed else self._outline_of_callee(body, entry)
+            frame = self._frames[body, entry, mode, pending] = Frame(outline, entry, mode, seed)
         return frame
 
-    def _plan(self, body: Body, entry: Frozen) -> tuple[Plan, Followed]:
+    def _outline_of_callee(self, body: Body, entry: Frozen) -> Outline:
         kin = kin_in(Store(entry))
-        given = tuple(
-            [name for name, symbol in entry.variables if symbol in kin and not kin[symbol].route]
-        )
+        given = [name for name, held in entry.variables if held in kin and not kin[held].route]
         stored = frozenset([slot for each in kin.values() for slot in each.route])
-        if (body, given, stored) not in self._plans:
-            followed = Names(self.vocabulary, self.custody, body, given, stored).followed()
-            plan = Plan(self._around, body, {}, followed, True)
-            self._plans[body, given, stored] = plan, followed
-        return self._plans[body, given, stored]
+        key = (body, stored, *given)
+        if key not in self._outlines:
+            names = Names(self.vocabulary, self.custody, body, given, stored)
+            self._outlines[key] = Outline(self._around, body, names, True, None)
+        return self._outlines[key]
 
     def resume(self, site: Site, caller: State, exit_: State) -> Found:
         found = site.resumed.get(exit_)

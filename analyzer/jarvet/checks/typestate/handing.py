@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from jarvet.checks.typestate.custody import Custody, Fate
-from jarvet.checks.typestate.kin import Kin
+from jarvet.checks.typestate.kin import Kin, innermost
 from jarvet.checks.typestate.states import Frame
 from jarvet.checks.typestate.vocabulary import Vocabulary
 from jarvet.paths.store import STATICS, Store
@@ -31,6 +31,7 @@ class _Given(NamedTuple):
     callees: Callees
     value: Var
     kin: Kin
+    is_wrapper: bool
 
 
 class Handings:
@@ -47,7 +48,8 @@ class Handings:
         for value in dict.fromkeys(call.operands):
             symbol = store.variables.get(value)
             if symbol is not None and symbol in kin:
-                self._give(frame, _Given(call, callees, value, kin[symbol]), handing)
+                is_wrapper = innermost(store, symbol) != symbol
+                self._give(frame, _Given(call, callees, value, kin[symbol], is_wrapper), handing)
         if STATICS in kin and not handing.events:
             footprint = self._footprints.of_call(callees)
             is_touched = kin[STATICS].route[0] in footprint.reads | footprint.writes
@@ -58,12 +60,13 @@ class Handings:
         return handing
 
     def _give(self, frame: Frame, given: _Given, handing: Handing) -> None:
-        call, callees, value, kin = given
+        call, callees, value, kin, _ = given
         meaning = self._vocabulary.at(call)
         events = [each for each in meaning.events.get(value, []) if self._reaches(each, kin)]
         is_linked = any(link.inner is value for link in meaning.links)
         if not kin.route and (value in meaning.events or is_linked):
-            handing.events += [(value, events)] if events else []
+            if events and not (given.is_wrapper and self._shields(callees, events[0])):
+                handing.events.append((value, events))
             handing.same = value if self._custody.gives_back(call) is value else handing.same
             return
         if kin.route and frame.mode.is_adopted and not self._may_read(given):
@@ -94,6 +97,20 @@ class Handings:
             and value is call.receiver
             and bool(callees.bodies)
         )
+
+    def _shields(self, callees: Callees, event: Event) -> bool:
+        """Whether a wrapper overrides the event's method so as not to pass it on."""
+        if event.name not in self._automaton.changing or len(callees.bodies) != 1:
+            return False
+        is_jdk = self._vocabulary.around.program.index.is_jdk
+        for call in callees.bodies[0].statements:
+            if isinstance(call, ir.Call):
+                events = [
+                    e.name for each in self._vocabulary.at(call).events.values() for e in each
+                ]
+                if event.name in events or (not events and not is_jdk(call.method.owner)):
+                    return False
+        return True
 
     def _reaches(self, event: Event, kin: Kin) -> bool:
         """A parent ends its parts, and a part uses its parent."""

@@ -11,7 +11,7 @@ from jarvet.solvers.ide import Algebra, Edges, Solver
 Weight = TypeVar("Weight")
 Value = TypeVar("Value")
 
-BUDGET: Final = 6_000
+BUDGET: Final = 4_000
 
 
 class Life(Generic[Weight, Value]):

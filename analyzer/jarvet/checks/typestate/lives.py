@@ -1,12 +1,12 @@
 """Follow one object, and then each of those that callers make of it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from jarvet.checks.typestate.automaton import SHARE, UNBORN
 from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.life import BUDGET, Life
 from jarvet.checks.typestate.seeds import Seeds
-from jarvet.checks.typestate.states import Seed
+from jarvet.checks.typestate.states import Mode, Seed
 from jarvet.checks.typestate.verdicts import Typestates
 from jarvet.values.shape import uncast
 from jarvet_frontend.ir import statements as ir
@@ -19,20 +19,32 @@ class Lives:
         self._automaton = flow.vocabulary.automaton
         self._budget = budget
 
-    def from_seed(self, first: Seed) -> Iterator[Typestates]:
-        """Each life is released when the next is asked for."""
-        seeds, automaton = self.seeds, self._automaton
+    def from_seed(
+        self, first: Seed, is_suspect: Callable[[Typestates], bool]
+    ) -> Iterator[Typestates]:
+        """One that is suspect by its aliases alone is followed again, with branch facts.
+
+        Each life is released when the next is asked for.
+        """
+        seeds = self.seeds
         mode, waiting = seeds.mode(first), [first]
         for seed in waiting:
             if seed.is_adopted and seeds.is_known_to_caller(seed):
                 waiting += seeds.callers(seed)
             if not mode.has_duty and not seeds.may_be_misused(seed):
                 continue
-            life = Life(self._flow, seed, mode, automaton, automaton.weigh, UNBORN, self._budget)
+            life = self._follow(seed, mode)
+            if is_suspect(life):
+                life.release()
+                life = self._follow(seed, mode._replace(keeps_facts=True))
             yield life
             if not seed.is_adopted:
                 waiting += self._in_callers(life, mode.has_duty)
             life.release()
+
+    def _follow(self, seed: Seed, mode: Mode) -> Typestates:
+        automaton = self._automaton
+        return Life(self._flow, seed, mode, automaton, automaton.weigh, UNBORN, self._budget)
 
     def _in_callers(self, life: Typestates, has_duty: bool) -> Iterator[Seed]:
         automaton = self._automaton

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from jarvet.checks.typestate.custody import Custody
 from jarvet.checks.typestate.vocabulary import Vocabulary
 from jarvet.paths import slots
-from jarvet.paths.plan import RENAMING, Followed
+from jarvet.paths.plan import RENAMING
 from jarvet.values.shape import uncast
 from jarvet_frontend.classfile.descriptors import NULL, STRING
 from jarvet_frontend.ir import statements as ir
@@ -69,9 +69,6 @@ class Names:
                 for body in around.targets.of(each).bodies
             )
         }
-
-    def followed(self) -> Followed:
-        return Followed(self.variables, self.reading(self._body.statements))
 
     def _add(self, variable: Var | None) -> None:
         is_object = variable is not None and variable.kind == "A"

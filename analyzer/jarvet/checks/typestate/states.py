@@ -6,12 +6,12 @@ a callee's summary serves whatever state the object comes in.
 
 from typing import Literal, NamedTuple
 
+from jarvet.checks.typestate.outline import Outline
 from jarvet.paths.exceptions import Thrown
-from jarvet.paths.plan import Followed, Plan
 from jarvet.paths.store import Frozen, Mark, Store, Turn
 from jarvet.paths.walk import Planned
 from jarvet_frontend.ir.body import Stmt
-from jarvet_frontend.ir.statements import Call, Catch, Throw
+from jarvet_frontend.ir.statements import Call
 from jarvet_rules.protocols import Start
 
 # "asks" is just before an event that can be a misuse. At the exit that "gives", the caller gets
@@ -41,6 +41,7 @@ class Mode(NamedTuple):
 
     is_adopted: bool
     has_duty: bool
+    keeps_facts: bool = False
     is_shallow: bool = False
 
 
@@ -63,15 +64,20 @@ Found = dict[Edge, tuple[Turn, ...]]
 class Frame(Planned):
     """One method, entered with one store. The `seed` is given if the object is yet to start."""
 
-    def __init__(
-        self, plan: Plan, followed: Followed, entry: Frozen, mode: Mode, seed: Seed | None
-    ) -> None:
-        super().__init__(plan)
-        self.followed = followed
+    def __init__(self, outline: Outline, entry: Frozen, mode: Mode, seed: Seed | None) -> None:
+        super().__init__(outline.plan)
+        self.names = outline.names
+        self.followed = outline.followed
+        self.kept = outline.kept
+        self.plain = outline.plain
         self.entry = entry
         self.mode = mode
         self.seed = seed
-        self.rethrown = _rethrown(plan)
+        self.idle_pins = [
+            symbol
+            for name, symbol in entry.variables
+            if symbol < entry.pins and not self.plain >> name.number & 1
+        ]
         self._states: dict[object, State] = {}
 
     def state(
@@ -88,17 +94,6 @@ class Frame(Planned):
         for state in self._states.values():
             state.edges, state.sites = None, []
         self._states.clear()
-
-
-def _rethrown(plan: Plan) -> int:
-    """A mask of the variables that may hold a caught exception until it is thrown again."""
-    ends = [block.statements[-1] for block in plan.body.blocks]
-    names = [end.operands[0] for end in ends if type(end) is Throw]
-    for name in names:
-        made = name.definition
-        if made is not None and type(made) is not Catch and not isinstance(made, Call):
-            names += [each for each in made.operands if each not in names]
-    return sum({1 << name.number for name in names})
 
 
 class State:

@@ -40,6 +40,9 @@ class Verdicts:
         self._doubts.release()
         return found
 
+    def is_suspect(self, life: Typestates) -> bool:
+        return bool(self._asked(life) or self._leaking(life))
+
     def _misuse(self, question: Question, member: int) -> Misuse | None:
         """Only the first error of a life counts."""
         before = self._automaton.name(member)
@@ -49,7 +52,8 @@ class Verdicts:
         is_wanted = misuse and misuse.rule in self._selected and (self._notes or not misuse.level)
         return misuse if is_wanted else None
 
-    def _misuses(self, life: Typestates) -> Iterator[Candidate]:
+    def _asked(self, life: Typestates) -> dict[ir.Call, list[State]]:
+        """The events that may be a misuse."""
         asked: dict[ir.Call, list[State]] = {}
         for state, value in life.ends.items():
             question = state.detail
@@ -57,7 +61,10 @@ class Verdicts:
                 self._misuse(question, m) for m in members(value)
             ):
                 asked.setdefault(question.at, []).append(state)
-        for at, states in asked.items():
+        return asked
+
+    def _misuses(self, life: Typestates) -> Iterator[Candidate]:
+        for at, states in self._asked(life).items():
             witnesses = Witnesses(self._flow, life.first, partial(self._doubts.of_misuse, at))
             ends = [
                 (bool(end.doubt or misuse.level), position, misuse)
@@ -74,17 +81,21 @@ class Verdicts:
                 doubt = end.doubt or ("-" if misuse.level else "")
                 yield self._candidate(misuse.rule, at, message, doubt, steps, None)
 
-    def is_leak(self, life: Typestates, state: State, value: int) -> int:
+    def _is_leak(self, life: Typestates, state: State, value: int) -> int:
         """The states in which it leaks at that end."""
         unfinished = value & self._automaton.unfinished
         if state.kind in ("asks", "gives"):
             return 0
         return unfinished if life.seed.is_adopted else unfinished & self._automaton.unshared
 
+    def _leaking(self, life: Typestates) -> list[State]:
+        if self._protocol.leak not in self._selected or (self._left_to(life) and not self._notes):
+            return []
+        return [state for state, value in life.ends.items() if self._is_leak(life, state, value)]
+
     def _leaks(self, life: Typestates) -> Iterator[Candidate]:
-        rule, seed = self._protocol.leak, life.seed
-        leaking = [state for state, value in life.ends.items() if self.is_leak(life, state, value)]
-        if rule not in self._selected or not leaking or rule is None:
+        rule, seed, leaking = self._protocol.leak, life.seed, self._leaking(life)
+        if rule is None or not leaking:
             return
         if not self._vocabulary.around.values.can_run(seed.call):
             return
@@ -95,7 +106,7 @@ class Verdicts:
         stories = [
             (end, Story(self._automaton, seed, witnesses.way_to(end)))
             for end in witnesses.ends
-            if self.is_leak(life, end.state, end.member)
+            if self._is_leak(life, end.state, end.member)
         ]
         if not stories:
             return

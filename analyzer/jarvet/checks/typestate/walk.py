@@ -6,6 +6,7 @@ from typing import Final
 from jarvet.checks.typestate.automaton import BURIED, ESCAPE, SHARE, THROW
 from jarvet.checks.typestate.custody import MAX_ROUTE, Custody
 from jarvet.checks.typestate.kin import LINKS, is_field, kin_in
+from jarvet.checks.typestate.merging import forget
 from jarvet.checks.typestate.states import Edge, Found, Frame, Kind, Question, State
 from jarvet.paths.exceptions import Thrown
 from jarvet.paths.facts import AN_OBJECT, Fact
@@ -138,13 +139,14 @@ class Walker(Walk[Frame, Found]):
         if at.result is not None:
             store.variables.pop(at.result, None)
         caught = next(each for each in handler.statements if type(each) is not ir.Phi).result
-        if caught is not None and frame.rethrown >> caught.number & 1:
+        if caught is not None and frame.kept >> caught.number & 1:
             declared = class_of_type(caught.type)
             is_narrower = self._around.program.hierarchy.is_subtype(declared, thrown)
             store.bind(caught, Fact(False, exact=declared if is_narrower else thrown))
         self.arrive(frame, at.block, handler, store, found)
 
     def _joins(self, frame: Frame, source: Block, first: Stmt, store: Store, found: Found) -> None:
+        forget(frame, store)
         if TRACKED not in store.cells:
             assert frame.seed is not None
             ahead = self._around.forks[frame.plan.body].ahead[first.block.number]
@@ -167,18 +169,19 @@ class Walker(Walk[Frame, Found]):
         _offer(found, frame.state(kind, before, self._freeze(frame, before, store)), store)
 
     def _freeze(self, frame: Frame, before: Stmt, store: Store) -> Frozen:
-        plan = frame.plan
+        plan, store.guessed = frame.plan, False
         live, telling = plan.before(before)
         if type(before) is ir.Catch and before.result is not None:
             live |= 1 << before.result.number
         if plan.body.method.name == "<init>":
             live |= 1 << plan.body.parameters[0].number
-            telling |= 1 << plan.body.parameters[0].number
         is_wanted = partial(_is_wanted, frame, before.block)
-        return store.freeze(live, telling | (live & frame.rethrown), is_wanted, plan.tells_all)
+        telling = telling & frame.plain | live & frame.kept
+        return store.freeze(live, telling, is_wanted, _tells_all(frame))
 
     def ask(self, frame: Frame, question: Question, store: Store, found: Found) -> None:
-        inputs = Frozen((), tuple(store.facts[: store.pins]), (), store.pins, False)
+        facts = store.facts if frame.mode.keeps_facts else frame.entry.facts
+        inputs = Frozen((), tuple(facts[: store.pins]), (), store.pins, False)
         _offer(found, frame.state("asks", None, inputs, question), store)
 
     def _exit(
@@ -196,15 +199,20 @@ class Walker(Walk[Frame, Found]):
         if not frame.plan.is_callee:
             _offer(found, frame.state(kind, at, EMPTY, thrown), store)
             return
+        forget(frame, store)
         store.variables = {} if result is None else {RESULT: result}
         store.guessed = False
-        frozen = store.freeze(1, 1, _is_link, frame.plan.tells_all)
+        frozen = store.freeze(1, 1, _is_link, _tells_all(frame))
         if frame.seed is None or not _is_lost(frozen):
             _offer(found, frame.state(kind, None, frozen, thrown), store)
 
 
 def _offer(found: Found, state: State, store: Store) -> None:
     found.setdefault(Edge(state, store.marks), store.turns)
+
+
+def _tells_all(frame: Frame) -> bool:
+    return frame.plan.tells_all and frame.mode.keeps_facts
 
 
 def _is_link(slot: str) -> bool:
