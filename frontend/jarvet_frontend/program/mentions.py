@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import Dynamic, FieldRef, MethodHandle, MethodRef
-from jarvet_frontend.classfile.descriptors import class_of_type, signature
+from jarvet_frontend.classfile.descriptors import class_of_type, package_of, signature
 from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.classfile.opcodes import Action
 from jarvet_frontend.ir.body import Body
@@ -74,9 +75,13 @@ class Mentions:
     def accesses(self, field: FieldRef) -> list[FieldAccess]:
         """`field` is an identity, as `Members.field_identity` gives it."""
         members = self._program.members
+        owners = self._classes.get(field.name, [])
+        declared = members.field(field)
+        if declared is not None and not declared.has(access.PUBLIC | access.PROTECTED):
+            owners = [each for each in owners if package_of(each) == package_of(field.owner)]
         return [
             statement
-            for body in self._bodies(field.name)
+            for body in self._bodies(field.name, owners)
             for statement in body.statements
             if isinstance(statement, FieldAccess)
             and statement.field.name == field.name

@@ -49,6 +49,8 @@ class Automaton:
         self.erring = {
             name for name, moves in protocol.on.items() if protocol.errors.keys() & moves.values()
         }
+        # One without any transition only asks for the state.
+        self.asking = self.erring | {name for name, moves in protocol.on.items() if not moves}
         unfinished = set(protocol.states) - set(protocol.ends or protocol.states)
         self.unfinished = self.mask(unfinished)
         self.finishing = {
@@ -74,6 +76,10 @@ class Automaton:
             found += {self.step(state, each) for each in self.protocol.on} - {IMPOSSIBLE, *found}
         return set(found)
 
+    def is_final(self, state: str) -> bool:
+        """Whether only an error can follow."""
+        return self.reachable(state) - self.protocol.errors.keys() <= {state}
+
     def mask(self, names: set[str]) -> int:
         """With their twins."""
         plain = sum([1 << at for at, name in enumerate(self._names) if name in names])
@@ -97,10 +103,7 @@ class Automaton:
             return self.identity[self._count :] * 2
         if kind == ESCAPE:
             # Unseen code may do anything, but it cannot open what is closed for good.
-            errors = self.protocol.errors.keys()
-            return self._relation(
-                lambda state: {state} if self.reachable(state) - errors <= {state} else set()
-            )
+            return self._relation(lambda state: {state} if self.is_final(state) else set())
         if kind in (EVENT, WEAK_EVENT):
             return self._relation(
                 lambda state: {self.step(state, name), state if kind == WEAK_EVENT else IMPOSSIBLE}

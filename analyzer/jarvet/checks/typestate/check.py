@@ -40,12 +40,12 @@ class TypestateCheck:
             for protocol in engine.rules.protocol
             if not by_id.keys().isdisjoint(_rules_of(protocol))
         ]
-        self._parts = [(each, Lives(each, budget), Verdicts(each, by_id, notes)) for each in flows]
+        self._parts = [(Lives(each, budget), Verdicts(each, by_id, notes)) for each in flows]
         # How many objects were followed in this process, for the benchmarks.
         self.followed = 0
 
     def tasks(self) -> list[Task]:
-        starting = [set(lives.seeds.classes()) for _, lives, _ in self._parts]
+        starting = [set(lives.seeds.classes()) for lives, _ in self._parts]
         names = sorted(set[str]().union(*starting))
         return [
             partial(self._run, names[at : at + CLASSES_PER_BATCH], starting)
@@ -54,7 +54,7 @@ class TypestateCheck:
 
     def _run(self, classes: list[str], starting: list[set[str]]) -> Outcome:
         outcome = Outcome([], [], Counter())
-        for (flow, lives, verdicts), wanted in zip(self._parts, starting, strict=True):
+        for (lives, verdicts), wanted in zip(self._parts, starting, strict=True):
             seeds = [
                 seed for each in classes if each in wanted for seed in lives.seeds.within(each)
             ]
@@ -63,7 +63,7 @@ class TypestateCheck:
                     self.followed += 1
                     outcome.candidates.extend(verdicts.of(life))
                     outcome.skipped.extend([self._skipped(life)] if life.is_coarse else [])
-            flow.release()
+            lives.release()
         return outcome
 
     def _skipped(self, life: Typestates) -> Skipped:

@@ -22,7 +22,9 @@ Route = tuple[str, ...]
 _Node = tuple[Var | FieldRef, Route]
 
 MAX_ROUTE: Final = 3
-_MAX_NODES: Final = 150
+# Where no leak is at stake, it is not worth looking far.
+_MAX_NODES: Final = 100
+_MAX_NODES_FOR_MISUSE: Final = 12
 _MAX_CALLEES: Final = 8
 
 
@@ -59,6 +61,8 @@ class Custody:
         self._around = vocabulary.around
         self._program = vocabulary.around.program
         self._graph = vocabulary.around.graph
+        self._can_leak = vocabulary.protocol.leak is not None
+        self._max_nodes = _MAX_NODES if self._can_leak else _MAX_NODES_FOR_MISUSE
         self._reaches: dict[_Node, _Reach] = {}
         self._fates: dict[tuple[Stmt | None, _Node], Fate] = {}
 
@@ -90,8 +94,9 @@ class Custody:
         callers: dict[Body, list[ir.Call]] = {}
         returned: dict[Body, list[Route]] = {}
         seen: set[_Node] = set()
-        reaches = [first]
-        for reach in reaches:
+        waiting: list[_Node | None] = [None]
+        for current in waiting:
+            reach = first if current is None else self._reach(current)
             events |= reach.events
             stored |= reach.stored
             escapes |= reach.escapes
@@ -110,9 +115,9 @@ class Custody:
                     is_returned = True
                 elif node not in seen:
                     seen.add(node)
-                    reaches.append(self._reach(node))
-            if len(seen) > _MAX_NODES:
-                escapes = True
+                    waiting.append(node)
+            escapes |= len(seen) > self._max_nodes
+            if escapes:
                 break
         escapes |= not returned.keys() <= callers.keys()
         return Fate(frozenset(events), escapes, is_returned, frozenset(stored))
@@ -125,7 +130,7 @@ class Custody:
             if isinstance(holder, Var):
                 for use in dict.fromkeys(holder.uses):
                     self._use(use, holder, route, reach)
-            elif self._is_hidden(holder):
+            elif self._can_leak and self._is_hidden(holder):
                 for read in self._graph.mentions.accesses(holder):
                     reach.add(read.result, route)
             else:

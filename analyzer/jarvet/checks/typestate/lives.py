@@ -10,6 +10,7 @@ from jarvet.checks.typestate.states import Mode, Seed
 from jarvet.checks.typestate.verdicts import Typestates
 from jarvet.values.shape import uncast
 from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Body
 
 
 class Lives:
@@ -18,6 +19,12 @@ class Lives:
         self._flow = flow
         self._automaton = flow.vocabulary.automaton
         self._budget = budget
+        self._seen: set[tuple[ir.Call, Body, str]] = set()
+
+    def release(self) -> None:
+        """After each batch, so that its results do not depend on those before it."""
+        self._seen.clear()
+        self._flow.release()
 
     def from_seed(
         self, first: Seed, is_suspect: Callable[[Typestates], bool]
@@ -29,6 +36,12 @@ class Lives:
         seeds = self.seeds
         mode, waiting = seeds.mode(first), [first]
         for seed in waiting:
+            # Of the objects that one call of a factory can give, one stands for all.
+            if seed.inner is not None:
+                key = (seed.call, seed.inner.call.body, seed.start.state)
+                if key in self._seen:
+                    continue
+                self._seen.add(key)
             if seed.is_adopted and seeds.is_known_to_caller(seed):
                 waiting += seeds.callers(seed)
             if not mode.has_duty and not seeds.may_be_misused(seed):
@@ -50,7 +63,9 @@ class Lives:
         automaton = self._automaton
         sound = automaton.mask(set(automaton.protocol.states))
         given = [value for state, value in life.ends.items() if state.kind == "gives"]
-        if any(value & sound & automaton.unshared for value in given):
+        counts = [(value & sound & automaton.unshared).bit_count() for value in given]
+        # What may have been filled, or may not, tells its caller nothing.
+        if any(counts) if has_duty else 1 in counts:
             is_held = life.seed.call.body.method.name == "<init>"
             return self.seeds.callers(life.seed) if has_duty or not is_held else iter(())
         # It is stored in a parameter, which some caller may have made.

@@ -1,7 +1,7 @@
 """What a path forgets where it meets others, so that they become one.
 
-The first stage keeps aliases alone, and clears most objects. The second also keeps flags, null tests
-and constants. Arithmetic is never kept: it multiplies paths, and seldom decides about an object.
+The first stage keeps aliases alone, and clears most objects. The second also keeps flags, tests
+for null and constants. Arithmetic is never kept: it multiplies paths, and seldom decides anything.
 """
 
 from jarvet.checks.typestate.kin import LINKS, kin_in

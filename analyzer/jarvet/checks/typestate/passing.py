@@ -66,7 +66,7 @@ class Passing:
             mark(store, BLUR, "", call)
         happening = [each for each in handing.events if self._counts(frame, each[0])]
         for event in {each.name: each for _, choices in happening for each in choices}:
-            if event in self._automaton.erring or not self._automaton.protocol.on[event]:
+            if event in self._automaton.asking:
                 self._walker.ask(frame, Question(call, event, call), store, found)
         self._note_rivals(frame, call, store, kin)
         self._fail(frame, call, callees, happening, store, found)

@@ -13,8 +13,8 @@ from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Stmt, Var
 from jarvet_rules.protocols import Start
 
-MAX_FACTORIES: Final = 4
-_MAX_HELPERS: Final = 2
+_MAX_FACTORIES: Final = 4
+_MAX_HELPERS: Final = 1
 
 
 class Seeds:
@@ -53,7 +53,11 @@ class Seeds:
     def callers(self, seed: Seed, holders: set[int] | None = None) -> Iterator[Seed]:
         """With `holders`, only those that have made the argument at one of these positions."""
         body = seed.call.body
-        if len(seed.calls) > (_MAX_HELPERS if seed.is_adopted else MAX_FACTORIES):
+        is_owned = self.mode(seed).has_duty and not seed.is_adopted
+        if len(seed.calls) > (_MAX_FACTORIES if is_owned else _MAX_HELPERS):
+            return
+        # The calls of a method that is itself a start have their own seeds.
+        if any(not each.when for each in self._vocabulary.starts.find(body.method.ref)):
             return
         for call in dict.fromkeys([each.call for each in self._graph.callers(body.method)]):
             bodies = self._around.targets.of(call).bodies
@@ -69,7 +73,8 @@ class Seeds:
             return False
         names = self._flow.names(seed)
         is_parameter = any(isinstance(each.definition, ir.Parameter) for each in names.variables)
-        return is_parameter or names.is_returned or any(map(is_field, names.stored))
+        is_kept = self._is_lasting(seed) or self.mode(seed).has_duty
+        return is_parameter or names.is_returned or (is_kept and any(map(is_field, names.stored)))
 
     def may_be_misused(self, seed: Seed) -> bool:
         """Whether anything after the start can be a misuse, or hands the object to a caller."""
@@ -78,7 +83,11 @@ class Seeds:
         uses = [(use, each) for each in names.variables for use in each.uses if use in later]
         if any(self._is_risky(seed, use, value) for use, value in uses):
             return True
-        return bool(names.reading(later))
+        return self._is_lasting(seed) and bool(names.reading(later))
+
+    def _is_lasting(self, seed: Seed) -> bool:
+        """Whether the state is still news in other methods, when it lies in a field."""
+        return not seed.is_adopted or self._automaton.is_final(seed.start.state)
 
     def _later(self, seed: Seed, names: Names) -> set[Stmt]:
         """A loop that makes the variable anew has another object in it."""
@@ -112,16 +121,12 @@ class Seeds:
         automaton = self._automaton
         events = {each.name for each in self._vocabulary.at(use).events.get(value, [])}
         if events:
-            asked = {
-                name
-                for name in events
-                if name in automaton.erring or not automaton.protocol.on[name]
-            }
+            asked = events & automaton.asking
             return bool(asked) and not self._is_guarded(use, value, asked)
         if not self._around.targets.of(use).bodies:
             return False
         fate = self._flow.custody.at(use, value, ())
-        return bool(fate.events) or fate.is_returned or bool(fate.stored)
+        return bool(fate.events & automaton.asking) or fate.is_returned
 
     def _is_guarded(self, use: ir.Call, value: Var, events: set[str]) -> bool:
         """Whether a test just before makes the events safe, as in every for-each loop."""
