@@ -1,0 +1,1 @@
+"""API usage mining: the typestate engine, with sequences of calls as its weights."""
