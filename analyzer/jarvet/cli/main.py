@@ -9,7 +9,7 @@ from typing import Final, NoReturn
 import click
 
 from jarvet import __version__
-from jarvet.cli import aliases, callgraph, ir, rules, scan
+from jarvet.cli import aliases, callgraph, ir, rules, scan, usage
 from jarvet.cli.exits import Exit
 from jarvet.cli.messages import Messages
 from jarvet.cli.streams import abandon
@@ -40,7 +40,14 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
 
 
 @click.group(
-    commands=[aliases.command, callgraph.command, ir.command, rules.command, scan.command],
+    commands=[
+        aliases.command,
+        callgraph.command,
+        ir.command,
+        rules.command,
+        scan.command,
+        usage.command,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="To begin, run: jarvet scan app.jar",
 )
