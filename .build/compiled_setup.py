@@ -11,7 +11,8 @@ PACKAGES = ("classfile", "ir", "lowering", "program")
 # The inner loops of the null analysis gain a third. All of it would double the time to build.
 HOT_MODULES = (
     *("paths/facts", "paths/footprints", "paths/frames", "paths/liveness", "paths/store"),
-    *("paths/targets", "paths/walk", "checks/typestate/walk", "checks/nullness/states", "checks/nullness/walk"),
+    *("paths/targets", "paths/walk", "checks/nullness/states", "checks/nullness/walk"),
+    "checks/typestate/walk",
 )
 # The build environment lacks jarvet's dependencies, and `make lint` is the place for strictness.
 MYPY_OPTIONS = ("--config-file=", "--ignore-missing-imports", "--follow-imports=silent")

@@ -11,7 +11,7 @@ from benchmarks.timing import Command, Comparison
 
 SPOTBUGS: Final = "com.github.spotbugs:spotbugs:4.10.5"
 PLUGIN: Final = "com.h3xstream.findsecbugs:findsecbugs-plugin:1.14.0"
-FAMILIES: Final = ("taint", "null")
+FAMILIES: Final = ("taint", "null", "typestate")
 JARS: Final = {coordinate.split(":")[1]: coordinate for coordinate in artifacts.REAL_JARS}
 
 

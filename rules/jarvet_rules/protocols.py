@@ -90,6 +90,14 @@ class Keeps(MethodEntry, frozen=True, kw_only=True):
 
 
 class Fallible(MethodEntry, frozen=True, kw_only=True):
-    """In a sound program it `throws` this, though the exception is unchecked or not on record."""
+    """In a sound program it `throws` this, though the exception is unchecked or not on record.
+
+    If it `finishes`, it has cleaned up its receiver by then.
+    """
 
     throws: Text
+    finishes: bool = False
+
+
+class Infallible(MethodEntry, frozen=True, kw_only=True):
+    """It declares an exception, but throws it only if its receiver is closed or misused."""

@@ -439,4 +439,5 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     borrows: list[protocols.Borrows] = []
     keeps: list[protocols.Keeps] = []
     fallible: list[protocols.Fallible] = []
+    infallible: list[protocols.Infallible] = []
     type: list[LibraryType] = []

@@ -12,6 +12,7 @@ from jarvet_frontend.ir.body import Block, Origin, Stmt
 from jarvet_frontend.ir.statements import Call, Catch
 
 _UNCHECKED: Final = "java/lang/RuntimeException"
+_ROOTS: Final = ("java/lang/Exception", "java/lang/Throwable")
 NULL_POINTER: Final = "java/lang/NullPointerException"
 
 
@@ -38,6 +39,9 @@ class Exceptions:
         for catches, block in at.block.handlers if at is at.block.statements[-1] else ():
             if not catches or self._hierarchy.is_subtype(thrown, catches):
                 return Caught([*handlers, block], False)
+            # A missing class is taken to be an Exception, and no Error.
+            if catches in _ROOTS and not self._hierarchy.is_complete(thrown):
+                return Caught([*handlers, block], False)
             if not is_exact and self._hierarchy.is_subtype(catches, thrown):
                 handlers.append(block)
         return Caught(handlers, True)
@@ -63,11 +67,11 @@ class Exceptions:
         return [
             handler
             for catches, handler in block.handlers
-            if catches and is_written(handler) and (is_missing or self._is_unchecked(catches))
+            if catches and is_written(handler) and (is_missing or self.is_unchecked(catches))
             if footprint.throws or (footprint.calls_out and not self._is_reached(handler))
         ]
 
-    def _is_unchecked(self, name: str) -> bool:
+    def is_unchecked(self, name: str) -> bool:
         is_subtype = self._hierarchy.is_subtype
         return is_subtype(name, _UNCHECKED) or is_subtype(_UNCHECKED, name)
 

@@ -5,7 +5,7 @@ from typing import Final
 from jarvet.paths import slots
 from jarvet.paths.facts import AN_OBJECT
 from jarvet.paths.footprints import LIBRARY, Footprint
-from jarvet.paths.store import MAX_DEPTH, STATICS, Frozen, Store, closed, moved
+from jarvet.paths.store import MAX_DEPTH, STATICS, TRACKED, Frozen, Store, closed, moved
 from jarvet_frontend.ir.body import Body, Var
 
 # Stands for a callee's result in the store that it leaves.
@@ -21,6 +21,7 @@ def enter(
     A label becomes the number of its symbol, so that all callers share the callee's summaries.
     """
     carriers, by_holder = store.carriers(), store.by_holder()
+    is_tracking = TRACKED in store.cells
     depths = dict.fromkeys([STATICS, *arguments], 0)
     waiting = list(depths)
     cells = []
@@ -31,6 +32,8 @@ def enter(
             is_function = (
                 holder != STATICS and store.facts[holder].exact and slot[0] == slots.FINAL_FIELD
             )
+            # A callee may store or wrap what holds the tracked object, without looking inside.
+            is_used |= is_tracking and held in carriers and holder != STATICS
             if is_used or (footprint.is_open and (held in carriers or is_function)):
                 cells.append((cell, held))
                 if held not in depths:

@@ -9,7 +9,7 @@ from jarvet.checks.places import place_of, short_name
 from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.life import BUDGET
 from jarvet.checks.typestate.lives import Lives
-from jarvet.checks.typestate.passing import Precision
+from jarvet.checks.typestate.passing import FULL, Precision
 from jarvet.checks.typestate.verdicts import Typestates, Verdicts
 from jarvet.checks.typestate.vocabulary import Vocabulary
 from jarvet.checks.work import Outcome, Task
@@ -19,7 +19,6 @@ from jarvet_rules.protocols import Protocol
 from jarvet_rules.schema import Rule
 
 CLASSES_PER_BATCH: Final = 25
-_FULL: Final = Precision()
 _COARSE: Final = "it ran out of steps, so it was not followed into large methods"
 _EXHAUSTED: Final = "it ran out of steps"
 
@@ -30,7 +29,7 @@ class TypestateCheck:
         engine: Engine,
         selected: Sequence[Rule],
         notes: bool,
-        precision: Precision = _FULL,
+        precision: Precision = FULL,
         budget: int = BUDGET,
     ) -> None:
         self._program = engine.program

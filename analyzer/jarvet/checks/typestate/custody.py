@@ -168,11 +168,19 @@ class Custody:
     def _put_into(self, container: Var, route: Route, reach: _Reach) -> None:
         made = uncast(container).definition
         if isinstance(made, ir.GetField):
-            reach.add(self._program.members.field_identity(made.field), (CONTENTS, *route))
+            field = self._program.members.field_identity(made.field)
+            reach.add(field, (CONTENTS, *route))
+            reach.escapes |= self._can_leak and self._is_hidden(field) and self._is_lent(field)
         elif isinstance(made, ir.NewArray) or (isinstance(made, ir.New) and self._is_jdk(made)):
             reach.add(made.result, (CONTENTS, *route))
         else:
             reach.escapes = True
+
+    def _is_lent(self, field: FieldRef) -> bool:
+        """Whether the container in it may have come from elsewhere, where it has other readers."""
+        writes = [each for each in self._graph.mentions.accesses(field) if each.result is None]
+        made = [uncast(each.operands[-1]).definition for each in writes]
+        return any(isinstance(each, (ir.Parameter, ir.FieldAccess)) for each in made)
 
     def _is_jdk(self, call: ir.Call) -> bool:
         return self._program.index.is_jdk(call.method.owner)

@@ -1,18 +1,16 @@
 """Why a life that ends badly may never be lived. Such a finding is a note."""
 
-from typing import Final
-
 from jarvet.checks.typestate.automaton import BLUR, RIVAL, THROW
+from jarvet.checks.typestate.failures import tests_before
 from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.states import Frame
 from jarvet.checks.typestate.witness import Stretch
 from jarvet.paths.control import Control
 from jarvet.paths.forks import is_loop_head
 from jarvet.paths.store import Mark, Turn
+from jarvet_frontend.callgraph.entries import is_main
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Stmt
-
-_UNCHECKED: Final = "java/lang/RuntimeException"
 
 
 class Doubts:
@@ -40,6 +38,13 @@ class Doubts:
 
     def _of_exception(self, frame: Frame, thrown: Mark) -> str:
         at = thrown.at
+        if not frame.plan.is_callee and frame.seed and is_main(frame.plan.body.method):
+            return "the failure ends the program"
+        if isinstance(at, ir.Throw) and frame.plan.is_callee:
+            bases = [self._control.basis(each) for each in tests_before(at)]
+            is_bound = bool(bases) and all(each.is_bound for each in bases)
+            if is_bound and self._flow.failures.is_standard(thrown.name):
+                return "it takes a check of an object's state that fails"
         if isinstance(at, ir.Call):
             events = [e.name for each in self._vocabulary.at(at).events.values() for e in each]
             if not self._vocabulary.automaton.finishing.isdisjoint(events):

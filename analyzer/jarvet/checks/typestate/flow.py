@@ -10,7 +10,7 @@ from jarvet.checks.typestate.handing import Handing, Handings
 from jarvet.checks.typestate.kin import is_field, kin_in
 from jarvet.checks.typestate.names import Names
 from jarvet.checks.typestate.outline import Outline
-from jarvet.checks.typestate.passing import Passing, Precision, allocate
+from jarvet.checks.typestate.passing import FULL, Passing, Precision, allocate
 from jarvet.checks.typestate.states import Found, Frame, Mode, Question, Seed, Site, State
 from jarvet.checks.typestate.vocabulary import Vocabulary, subjects
 from jarvet.checks.typestate.walk import Walker
@@ -32,7 +32,7 @@ class Flow:
         self,
         vocabulary: Vocabulary,
         rules: RuleFile,
-        precision: Precision = Precision(),  # noqa: B008 (a tuple)
+        precision: Precision = FULL,
         past_escapes: bool = False,
     ) -> None:
         self.vocabulary = vocabulary
@@ -40,8 +40,8 @@ class Flow:
         self._around = vocabulary.around
         self._walker = Walker(self._around, self.custody, past_escapes)
         self._handings = Handings(vocabulary, self.custody)
-        failures = Failures(vocabulary, rules, self._walker.exceptions)
-        self._passing = Passing(vocabulary, self._walker, failures, precision)
+        self.failures = Failures(vocabulary, rules, self._walker.exceptions)
+        self._passing = Passing(vocabulary, self._walker, self.failures, precision)
         self._outlines: dict[tuple[object, ...], Outline] = {}
         self._names: dict[tuple[object, ...], Names] = {}
         self._frames: dict[tuple[Body, Frozen, Mode, tuple[int, ...]], Frame] = {}

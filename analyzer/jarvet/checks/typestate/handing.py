@@ -73,6 +73,8 @@ class Handings:
             handing.is_blurred |= self._footprints.of_call(callees).is_open
             return
         fate = self._custody.at(call, value, kin.route)
+        # An owner stands for a resource, but one that holds an iterator is another iterator.
+        events = events if self._vocabulary.protocol.leak else []
         finishing = [each for each in events if each.name in self._automaton.finishing]
         if finishing and (fate.escapes or finishing[0].name in fate.events):
             # Whatever flags an owner's `close` tests, its contract is to close.
@@ -131,8 +133,10 @@ class Handings:
         if all(map(self._footprints.is_small, callees.bodies)):
             is_test = call.result is not None and call.result.kind == "I" and bool(call.result.uses)
             is_written = bool(given.kin.route) and self._may_read(given)
+            is_check = given.value in call.arguments and self._footprints.of_call(callees).throws
             return bool(
                 is_test
+                or is_check
                 or is_written
                 or fate.events
                 or fate.escapes

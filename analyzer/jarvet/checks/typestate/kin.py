@@ -43,8 +43,10 @@ def kin_in(store: Store) -> dict[int, Kin]:
     known = 0
     while known != len(found):
         known = len(found)
+        # Level by level, so that a holder has its shortest route.
+        nearer = found.copy()
         for (holder, slot, _), held in cells.items():
-            kin = found.get(held)
+            kin = nearer.get(held)
             if kin is None or holder in found:
                 continue
             if slot == slots.WRAPS:

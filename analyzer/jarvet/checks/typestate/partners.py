@@ -28,10 +28,16 @@ class Partners:
         if is_ever_finished and all(state.kind == "throws" for state in leaking):
             return ""
         identities = self._around.fields.identities
-        slots = self._flow.names(life.seed).stored
+        names = self._flow.names(life.seed)
+        made = [each.definition for each in names.variables]
+        # The object may be what a field answers, as with the halves of a ReadWriteLock.
+        asked = [e.receiver.definition for e in made if isinstance(e, ir.Invoke) and e.receiver]
+        slots = names.stored | {self._around.slot_of(each) for each in asked if each}
         fields = [identities[slot] for slot in sorted(slots) if slot in identities]
         if any(map(self._has_partner, fields)):
-            if not is_ever_finished:
+            returning = [state for state in life.ends if state.kind == "returns"]
+            ended = self._automaton.mask(set(self._automaton.protocol.ends or ()))
+            if not any(life.ends[each] & ended for each in returning):
                 return None
             return "another method may finish it" if any(map(_can_tell, leaking)) else ""
         if is_ever_finished or (fields and all(map(self._is_private, fields))):

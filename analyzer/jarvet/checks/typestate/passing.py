@@ -36,6 +36,9 @@ class Precision(NamedTuple):
     aliases: bool = True
 
 
+FULL: Final = Precision()
+
+
 class Passing:
     def __init__(
         self, vocabulary: Vocabulary, walker: Walker, failures: Failures, precision: Precision
@@ -114,6 +117,8 @@ class Passing:
         is_wanted = frame.plan.is_callee or (frame.mode.has_duty and TRACKED in store.cells)
         if not is_wanted and not call.block.handlers:
             return
+        if self._failures.finishes(call) and any(each[0] is call.receiver for each in happening):
+            return
         failed = store.copy()
         # A `close` that throws has done all that its caller can do.
         for value, choices in happening:
@@ -126,8 +131,12 @@ class Passing:
         self.fail_as_expected(frame, call, failed, found)
 
     def fail_as_expected(self, frame: Frame, call: ir.Call, store: Store, found: Found) -> None:
+        """A broad `catch` does not make a leak plausible, unless it is for a missing method."""
+        is_at_stake = frame.mode.has_duty and TRACKED in store.cells
         for handler in self._walker.exceptions.expected(call):
             name = next(each.catches for each in call.block.handlers if each.block is handler)
+            if is_at_stake and self._walker.exceptions.is_unchecked(name):
+                continue
             each = store.copy()
             mark(each, THROW, name, call)
             self._walker.catch(frame, call, handler, name, each, found)

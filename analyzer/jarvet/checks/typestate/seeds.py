@@ -42,8 +42,17 @@ class Seeds:
                 values = subjects(start.value, call)
                 # Whoever drops the result of a test is sure of success.
                 is_sure = start.returns is False and not (call.result and call.result.uses)
-                if not is_sure and not all(map(self._vocabulary.is_exempt, values)):
+                is_exempt = all(map(self._vocabulary.is_exempt, values))
+                if not (is_sure or is_exempt or self._resets_itself(call, start)):
                     yield Seed(call, start)
+
+    def _resets_itself(self, call: ir.Call, start: Start) -> bool:
+        """A class that calls its own `close` knows what that does, and may go on afterwards."""
+        if start.value != "this" or call.receiver is None or call.method.name == "<init>":
+            return False
+        is_this = not call.body.method.is_static and call.receiver is call.body.parameters[0]
+        is_final = self._automaton.is_final(start.state)
+        return is_this and is_final and bool(self._around.targets.of(call).bodies)
 
     def mode(self, seed: Seed) -> Mode:
         automaton = self._automaton

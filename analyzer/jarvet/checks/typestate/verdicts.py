@@ -5,6 +5,7 @@ from functools import partial
 
 from jarvet.checks.places import fingerprint, place_of, short_name
 from jarvet.checks.typestate.automaton import BURIED, THROW, members
+from jarvet.checks.typestate.circumstances import Circumstances
 from jarvet.checks.typestate.doubts import Doubts
 from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.life import Life
@@ -33,6 +34,7 @@ class Verdicts:
         self._selected = selected
         self._notes = notes
         self._doubts = Doubts(flow)
+        self._circumstances = Circumstances(flow)
         self._partners = Partners(flow)
 
     def of(self, life: Typestates) -> list[Candidate]:
@@ -78,7 +80,10 @@ class Verdicts:
                 story = Story(self._automaton, life.seed, witnesses.way_to(end))
                 message = f"{short_name(at.method)} is called when {misuse.case}"
                 steps = story.steps(self._program, at, message)
-                doubt = end.doubt or ("-" if misuse.level else "")
+                assert isinstance(end.state.detail, Question)
+                doubt = end.doubt or self._circumstances.of(life.seed, end.state.detail, story)
+                if misuse.level:
+                    doubt = doubt or "such code is often sound"
                 yield self._candidate(misuse.rule, at, message, doubt, steps, None)
 
     def _is_leak(self, life: Typestates, state: State, value: int) -> int:
@@ -111,6 +116,8 @@ class Verdicts:
         if not stories:
             return
         end, story = min(stories, key=lambda each: (bool(each[0].doubt), bool(each[1].last(THROW))))
+        if story.last(BURIED) and self._parent(life):
+            excuse = excuse or "it may be meant to last as long as its parent"
         ends = self._protocol.ends or []
         opened = [
             each.outer
@@ -159,7 +166,7 @@ class Verdicts:
     ) -> Candidate:
         rule, place = self._selected[rule_id], place_of(self._program, at)
         subject = short_name(at.method) if isinstance(at, ir.Call) else ""
-        message += f" (a note, since {doubt})" if len(doubt) > 1 else ""
+        message += f" (a note, since {doubt})" if doubt else ""
         level = "note" if doubt else rule.level
         finding = Finding(
             rule.id, level, place, message, steps, fingerprint(rule.id, place, subject)

@@ -44,6 +44,11 @@ def subjects(text: str, call: Call) -> list[Var]:
     return [each.base for each in values_at(text, call)]
 
 
+def _is_another(starts: list[protocols.Start], call: Call) -> bool:
+    """A new object from a method of its own type is no fluent call's result."""
+    return bool(starts) and call.method.name != "<init>" and call.receiver is not None
+
+
 class Vocabulary:
     def __init__(self, around: Surroundings, rules: RuleFile, protocol: protocols.Protocol) -> None:
         self.around = around
@@ -94,7 +99,7 @@ class Vocabulary:
         starts = [each for each in those(protocols.Start) if holds(each.when, call, values)]
         borrows = bool(those(protocols.Borrows))
         keeps = [value for each in those(protocols.Keeps) for value in subjects(each.value, call)]
-        if not (links or borrows or keeps):
+        if not (links or borrows or keeps or _is_another(starts, call)):
             links = self._assumed_links(call)
         return Meaning(starts, events, links, borrows, keeps)
 

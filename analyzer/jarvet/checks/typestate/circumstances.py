@@ -1,0 +1,89 @@
+"""What the code around a misuse says against it, whichever way leads there. It is then a note."""
+
+from jarvet.checks.typestate.automaton import EVENT, START
+from jarvet.checks.typestate.failures import UNCHECKED
+from jarvet.checks.typestate.flow import Flow
+from jarvet.checks.typestate.states import Question, Seed
+from jarvet.checks.typestate.story import Story
+from jarvet.paths.control import Control
+from jarvet.values.shape import Shape, original, returns_of
+from jarvet_frontend.classfile import access
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Stmt, Var
+
+
+class Circumstances:
+    def __init__(self, flow: Flow) -> None:
+        self._flow = flow
+        self._around = flow.vocabulary.around
+        self._control = Control(self._around)
+
+    def of(self, seed: Seed, question: Question, story: Story) -> str:
+        if self._is_caught(question.at) or self._is_caught(question.through):
+            return "the code catches the exception"
+        is_unchanged = all(e.before == e.after for e in story.moments if e.mark.kind == EVENT)
+        if seed.is_adopted or not is_unchanged:
+            return ""
+        if seed.call.body.method.name == "<clinit>" and not self._meets_world(question.through):
+            return "a static initialiser runs the same way each time"
+        if self._is_one_of_several(seed):
+            return "the factory may give another object here"
+        if self._is_changed_each_round(seed, question.through):
+            return "it takes a loop that runs no round"
+        state = next(each.after for each in story.moments if each.mark.kind == START)
+        container = seed.calls[-1].receiver
+        if container is not None and seed.start.if_filled and state == seed.start.state:
+            return self._of_unknown_size(seed, container, question)
+        return ""
+
+    def _is_caught(self, at: Stmt) -> bool:
+        is_subtype = self._around.program.hierarchy.is_subtype
+        caught = [each.catches for each in at.block.handlers if each.catches]
+        return any(each != UNCHECKED and is_subtype(each, UNCHECKED) for each in caught)
+
+    def _meets_world(self, at: Stmt) -> bool:
+        return self._control.basis_of(at.operands).world
+
+    def _is_one_of_several(self, seed: Seed) -> bool:
+        """Of a factory's objects, only one that it always makes, or that is no object's default."""
+        if seed.inner is None or self._flow.vocabulary.protocol.leak is not None:
+            return False
+        names = self._flow.names(seed.inner)
+        results = [each.operands for each in returns_of(seed.inner.call.body)]
+        is_always = all(each[0] in names.variables for each in results if each)
+        is_chosen = self._control.shaded(seed.inner.call.body, True) != 0
+        is_dispatched = len(self._around.targets.of(seed.call).bodies) > 1
+        is_doubtful = is_dispatched or bool(names.stored) or (is_chosen and not is_always)
+        return is_doubtful or self._is_one_of_several(seed.inner)
+
+    def _is_changed_each_round(self, seed: Seed, misuse: Stmt) -> bool:
+        body, custody = seed.call.body, self._flow.custody
+        shape, ahead = Shape(body), self._around.forks[body].ahead
+        dominates = shape.dominators.dominates
+        return any(
+            dominates(body.blocks[head], use.block)
+            and dominates(use.block, body.blocks[last])
+            and not dominates(body.blocks[head], seed.call.block)
+            and not ahead[misuse.block.number] >> head & 1
+            and ahead[head] >> misuse.block.number & 1
+            and custody.lets_go(custody.at(use, value, ()))
+            for head, last in shape.loops
+            for value in self._flow.names(seed).variables
+            for use in value.uses
+        )
+
+    def _of_unknown_size(self, seed: Seed, container: Var, question: Question) -> str:
+        """Mostly the author knows. Only what any caller may pass, unseen, can well be empty."""
+        method = seed.call.body.method
+        basis = self._control.basis_of([container])
+        if seed.inner is not None or basis.state or not basis.is_chosen:
+            return "the collection may never be empty"
+        if question.at is not question.through:
+            return "the callee may be meant to throw"
+        if not method.has(access.PUBLIC) and any(self._around.graph.callers(method)):
+            return "its callers may have tested the collection"
+        sources = [original(container), *[seed.call.body.parameters[at] for at in basis.parameters]]
+        makers = {seed.call, original(container).definition}
+        if any(isinstance(use, ir.Call) and use not in makers for e in sources for use in e.uses):
+            return "another call may have tested the collection"
+        return ""
