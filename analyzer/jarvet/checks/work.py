@@ -10,7 +10,8 @@ from jarvet.findings import Finding, Skipped
 class Candidate(NamedTuple):
     """Of those with one `defect`, the one of the lowest `rank` is reported.
 
-    One that `is_minor` becomes a note if another with its `cause` is reported.
+    One that `is_minor` becomes a note if another with its `cause` is reported. Its message
+    then ends `as_note` says.
     """
 
     defect: Hashable
@@ -18,6 +19,7 @@ class Candidate(NamedTuple):
     finding: Finding
     cause: Hashable
     is_minor: bool
+    as_note: str = ""
 
 
 class Outcome(NamedTuple):

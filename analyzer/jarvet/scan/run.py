@@ -75,6 +75,13 @@ def _tasks(engine: Engine, rules: Sequence[Rule], options: Options) -> list[Task
     return tasks
 
 
+def _lowered(minor: Candidate) -> Finding:
+    finding = minor.finding
+    if finding.level == "note":
+        return finding
+    return replace(finding, level="note", message=finding.message + minor.as_note)
+
+
 def _best(candidates: list[Candidate]) -> list[Finding]:
     best: dict[Hashable, Candidate] = {}
     for candidate in sorted(candidates, key=lambda each: (each.rank, each.finding.steps)):
@@ -83,9 +90,7 @@ def _best(candidates: list[Candidate]) -> list[Finding]:
         each.cause for each in best.values() if not each.is_minor and each.finding.level != "note"
     }
     findings = [
-        replace(each.finding, level="note")
-        if each.is_minor and each.cause in told
-        else each.finding
+        _lowered(each) if each.is_minor and each.cause in told else each.finding
         for each in best.values()
     ]
     return sorted(findings, key=lambda each: (each.place, each.rule, each.steps))

@@ -69,6 +69,9 @@ class Handings:
                 handing.events.append((value, events))
             handing.same = value if self._custody.gives_back(call) is value else handing.same
             return
+        if value in meaning.keeps:
+            handing.escapes = True
+            return
         if kin.route and frame.mode.is_adopted and not self._may_read(given):
             handing.is_blurred |= self._footprints.of_call(callees).is_open
             return

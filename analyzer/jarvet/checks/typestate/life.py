@@ -1,6 +1,6 @@
 """Solve the problem for one object: the states that it can be in, at each event and each exit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Final, Generic, TypeVar
 
 from jarvet.checks.typestate.flow import Flow
@@ -39,8 +39,8 @@ class Life(Generic[Weight, Value]):
             self.first = flow.start(seed, mode._replace(is_shallow=is_shallow))
             solver = Solver[State, Site, Weight, Value](self, algebra, budget)
             solver.solve({self.first: unborn})
-            self.is_coarse, self.is_exhausted = is_shallow, solver.exhausted
-            if not solver.exhausted:
+            self.is_coarse, self.is_exhausted = is_shallow or solver.exhausted, solver.exhausted
+            if not solver.exhausted or not self._meets_large_callee(solver.reached()):
                 break
             self.first.frame.release()
         self.steps = solver.steps
@@ -50,6 +50,11 @@ class Life(Generic[Weight, Value]):
             value = solver.value(state) if state.exits and state.frame is self.first.frame else None
             if value is not None:
                 self.ends[state] = value
+
+    def _meets_large_callee(self, states: Iterable[State]) -> bool:
+        is_small = self.flow.vocabulary.around.footprints.is_small
+        frames = {each.frame for each in states} - {self.first.frame}
+        return not all(is_small(each.plan.body) for each in frames)
 
     def release(self) -> None:
         self.first.frame.release()

@@ -7,7 +7,8 @@ from jarvet.checks.typestate.vocabulary import Vocabulary
 from jarvet.paths import slots
 from jarvet.paths.plan import RENAMING
 from jarvet.values.shape import uncast
-from jarvet_frontend.classfile.descriptors import NULL, STRING
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.descriptors import NULL, STRING, class_of_type
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
 
@@ -60,15 +61,34 @@ class Names:
     def reading(self, among: Iterable[Stmt]) -> set[Stmt]:
         """The calls that may get at it through a field."""
         around, stored = self._around, self.stored
+        owners = self._owners()
         return {
             each
             for each in (among if stored else ())
             if isinstance(each, ir.Call)
+            and (owners is None or self._is_given_one(each, owners))
             and any(
                 not stored.isdisjoint(around.footprints.of(body).reads)
                 for body in around.targets.of(each).bodies
             )
         }
+
+    def _owners(self) -> set[str] | None:
+        """The classes whose objects hold it, or None if any code may reach it."""
+        owners = set()
+        for slot in self.stored:
+            ref = self._around.fields.identities.get(slot)
+            field = None if ref is None else self._around.program.members.field(ref)
+            if field is None or field.has(access.STATIC):
+                return None
+            owners.add(field.owner.name)
+        return owners
+
+    def _is_given_one(self, call: ir.Call, owners: set[str]) -> bool:
+        """It spares lowering the other callees."""
+        is_subtype = self._around.program.hierarchy.is_subtype
+        names = [class_of_type(each.type) for each in call.operands if each.kind == "A"]
+        return any(is_subtype(a, b) or is_subtype(b, a) for a in names for b in owners)
 
     def _add(self, variable: Var | None) -> None:
         is_object = variable is not None and variable.kind == "A"

@@ -53,7 +53,7 @@ class Story:
         """The class by which the method that is blamed knows the object."""
         seed = self._seed
         values = subjects(seed.start.value, seed.calls[-1])
-        return simple_name(class_of_type(values[0].type)) if values else "object"
+        return simple_name(class_of_type(values[0].type)).replace("$", ".") if values else "object"
 
     def last(self, kind: str) -> Mark | None:
         return next((each.mark for each in self.moments[::-1] if each.mark.kind == kind), None)

@@ -174,7 +174,8 @@ class Verdicts:
         # Without lines only the position tells calls apart, but a `finally` block has copies.
         spot: Hashable = subject if place.line or at.origin is Origin.FINALLY else repr(at)
         rank = (bool(doubt), len(steps))
-        return Candidate((rule.id, place, spot), rank, finding, repr(parent or at), bool(parent))
+        defect, as_note = (rule.id, place, spot), " (a note, since its parent is reported)"
+        return Candidate(defect, rank, finding, repr(parent or at), bool(parent), as_note)
 
 
 def _on_line(statement: Stmt) -> str:
