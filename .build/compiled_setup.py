@@ -12,7 +12,7 @@ PACKAGES = ("classfile", "ir", "lowering", "program")
 HOT_MODULES = (
     *("paths/facts", "paths/footprints", "paths/frames", "paths/liveness", "paths/store"),
     *("paths/targets", "paths/walk", "checks/nullness/states", "checks/nullness/walk"),
-    "checks/typestate/walk",
+    *("checks/typestate/kin", "checks/typestate/states", "checks/typestate/walk"),
 )
 # The build environment lacks jarvet's dependencies, and `make lint` is the place for strictness.
 MYPY_OPTIONS = ("--config-file=", "--ignore-missing-imports", "--follow-imports=silent")

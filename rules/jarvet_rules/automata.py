@@ -87,6 +87,9 @@ def check_protocol(protocol: Protocol) -> None:
             _check_state(f"on.{event}", target, protocol, *protocol.errors, IMPOSSIBLE)
     for state in protocol.ends or ():
         _check_state("ends", state, protocol)
+    if protocol.returning is not None and protocol.returning not in protocol.on:
+        name = protocol.returning
+        raise PatternError(f"returning: there is no event {name}{hint(name, list(protocol.on))}")
     if protocol.ends is not None and protocol.leak is None:
         raise PatternError("ends needs leak, the rule that an object breaks by ending elsewhere")
     if protocol.leak is not None and protocol.ends is None:

@@ -25,6 +25,7 @@ class Protocol(Entry, frozen=True, kw_only=True):
 
     An object that ends outside the `ends` breaks the rule `leak`, as it "is not" what `duty` says.
     A library's object of the `wrappers` type wraps the objects that it is made from.
+    If no caller is at hand, the event `returning` happens to a new object that is returned.
     """
 
     id: Id
@@ -34,6 +35,7 @@ class Protocol(Entry, frozen=True, kw_only=True):
     ends: Texts | None = None
     leak: Text | None = None
     duty: Text = "finished"
+    returning: Text | None = None
     wrappers: Names | None = None
     exempt: Names | None = None
 
@@ -100,4 +102,9 @@ class Fallible(MethodEntry, frozen=True, kw_only=True):
 
 
 class Infallible(MethodEntry, frozen=True, kw_only=True):
-    """It declares an exception, but throws it only if its receiver is closed or misused."""
+    """It declares an exception, but throws it only if its receiver is closed or misused.
+
+    One that is so `mostly` can throw, but a finding names another failure if there is one.
+    """
+
+    mostly: bool = False

@@ -22,6 +22,7 @@ ESCAPE: Final = "escape"
 THROW: Final = "throw"
 BLUR: Final = "blur"
 RIVAL: Final = "rival"
+OVERRIDE: Final = "override"
 BURIED: Final = "buried"
 
 UNBORN: Final = 1

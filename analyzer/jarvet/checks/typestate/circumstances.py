@@ -1,4 +1,6 @@
-"""What the code around a misuse says against it, whichever way leads there. It is then a note."""
+"""What the code around a finding says against it, whichever way leads there. It is then a note."""
+
+from typing import Final
 
 from jarvet.checks.typestate.automaton import EVENT, START
 from jarvet.checks.typestate.failures import UNCHECKED
@@ -8,8 +10,12 @@ from jarvet.checks.typestate.story import Story
 from jarvet.paths.control import Control
 from jarvet.values.shape import Shape, original, returns_of
 from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.descriptors import class_of_type, signature
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_rules.matching import MethodTable
+
+_MAY_DROP_ALL: Final = "may-drop-all"
 
 
 class Circumstances:
@@ -17,6 +23,9 @@ class Circumstances:
         self._flow = flow
         self._around = flow.vocabulary.around
         self._control = Control(self._around)
+        filters = [each for each in flow.rules.mark if each.name == _MAY_DROP_ALL]
+        self._projects: dict[str, set[str]] = {}
+        self._filters = MethodTable(filters, self._around.program.hierarchy)
 
     def of(self, seed: Seed, question: Question, story: Story) -> str:
         if self._is_caught(question.at) or self._is_caught(question.through):
@@ -35,6 +44,37 @@ class Circumstances:
         if container is not None and seed.start.if_filled and state == seed.start.state:
             return self._of_unknown_size(seed, container, question)
         return ""
+
+    def of_part(self, seed: Seed) -> str:
+        """Why a leak may not matter, of something that ends with its parent at the latest."""
+        call = seed.calls[-1]
+        parts = [link.owns for link in self._flow.vocabulary.at(call).links if link.owns]
+        if any(each.suffices for each in parts):
+            return "it ends with its parent"
+        made = class_of_type(signature(call.method.descriptor).returns)
+        if parts and _project(seed.call.body.method.owner.name) in self._implementers(made):
+            return "the project implements it, and knows what it holds"
+        return ""
+
+    def _implementers(self, type_: str) -> set[str]:
+        """As a database driver does. A pool's or a tracer's class only holds another one."""
+        if type_ not in self._projects:
+            program = self._around.program
+            names = filter(
+                program.hierarchy.is_instantiable, program.hierarchy.target_subtypes(type_)
+            )
+            self._projects[type_] = {_project(e) for e in names if not self._delegates(e, type_)}
+        return self._projects[type_]
+
+    def _delegates(self, name: str, type_: str) -> bool:
+        program = self._around.program
+        classes = [program.index.find(each) for each in program.hierarchy.supertypes(name)]
+        held = [f.ref.descriptor for each in classes if each for f in each.fields.values()]
+        return any(
+            program.hierarchy.is_subtype(type_, each) and program.index.is_jdk(each)
+            for each in map(class_of_type, held)
+            if self._flow.vocabulary.can_wrap(each)
+        )
 
     def _is_caught(self, at: Stmt) -> bool:
         is_subtype = self._around.program.hierarchy.is_subtype
@@ -75,6 +115,12 @@ class Circumstances:
     def _of_unknown_size(self, seed: Seed, container: Var, question: Question) -> str:
         """Mostly the author knows. Only what any caller may pass, unseen, can well be empty."""
         method = seed.call.body.method
+        chain = [seed.calls[-1]]
+        for call in chain:
+            made = original(call.operands[0]).definition if call.operands else None
+            chain += [made] if isinstance(made, ir.Call) else []
+        if any(self._filters.find(each.method) for each in chain):
+            return ""
         basis = self._control.basis_of([container])
         if seed.inner is not None or basis.state or not basis.is_chosen:
             return "the collection may never be empty"
@@ -83,7 +129,10 @@ class Circumstances:
         if not method.has(access.PUBLIC) and any(self._around.graph.callers(method)):
             return "its callers may have tested the collection"
         sources = [original(container), *[seed.call.body.parameters[at] for at in basis.parameters]]
-        makers = {seed.call, original(container).definition}
-        if any(isinstance(use, ir.Call) and use not in makers for e in sources for use in e.uses):
+        if any(isinstance(use, ir.Call) and use not in chain for e in sources for use in e.uses):
             return "another call may have tested the collection"
         return ""
+
+
+def _project(name: str) -> str:
+    return "/".join(name.rpartition("/")[0].split("/")[:2])

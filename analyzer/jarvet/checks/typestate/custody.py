@@ -197,13 +197,13 @@ class Custody:
             if not link.owns and isinstance(link.outer.definition, ir.Parameter):
                 # The constructor of a subclass makes a wrapper.
                 reach.returned.append((call.body, ()))
-        if isinstance(call, ir.New) and call.lambda_class is not None:
+        if value in meaning.keeps:
+            reach.escapes = True
+        elif isinstance(call, ir.New) and call.lambda_class is not None:
             self._captured(call, value, route, reach)
         elif not route and (events or links):
             reach.events.update([each.name for each in events])
             reach.add(call.result if self.gives_back(call) is value else None, ())
-        elif value in meaning.keeps:
-            reach.escapes = True
         elif meaning.borrows:
             reach.add(call.result if self.gives_back(call) is value else None, route)
         elif not self._enter(call, self._callees(call), value, route, reach):

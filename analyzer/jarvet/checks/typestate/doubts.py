@@ -1,10 +1,10 @@
 """Why a life that ends badly may never be lived. Such a finding is a note."""
 
-from jarvet.checks.typestate.automaton import BLUR, RIVAL, THROW
+from jarvet.checks.typestate.automaton import BLUR, OVERRIDE, RIVAL, THROW, UNBORN
 from jarvet.checks.typestate.failures import tests_before
 from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.states import Frame
-from jarvet.checks.typestate.witness import Stretch
+from jarvet.checks.typestate.witness import SLIGHT, Stretch
 from jarvet.paths.control import Control
 from jarvet.paths.forks import is_loop_head
 from jarvet.paths.store import Mark, Turn
@@ -25,8 +25,10 @@ class Doubts:
         self._changing.clear()
 
     def of_leak(self, stretch: Stretch) -> str:
-        frame = stretch.frame
+        frame, failures = stretch.frame, self._flow.failures
         for each in stretch.marks:
+            if each.kind == OVERRIDE and failures.is_standard(each.name):
+                return "the call may not reach the override that throws"
             if each.kind == RIVAL:
                 return "what is finished on the way may be the same object"
             if each.kind == THROW and (doubt := self._of_exception(frame, each)):
@@ -34,7 +36,10 @@ class Doubts:
         for turn in stretch.turns if frame.plan.is_callee else ():
             if self._skips_change(frame, turn, None) and self._control.basis(turn.at).state:
                 return "a helper decides by the state of an object"
-        return ""
+        failing = [each.at for each in stretch.marks if each.kind == THROW]
+        return (
+            SLIGHT if any(isinstance(e, ir.Call) and failures.is_rare(e) for e in failing) else ""
+        )
 
     def _of_exception(self, frame: Frame, thrown: Mark) -> str:
         at = thrown.at
@@ -55,8 +60,9 @@ class Doubts:
         frame = stretch.frame
         if any(each.kind == BLUR for each in stretch.marks):
             return "code that was not followed may change the object"
+        start = 0 if frame.seed is None or stretch.before != UNBORN else frame.seed.call.index
         for turn in stretch.turns:
-            if self._skips_change(frame, turn, at):
+            if turn.at.index >= start and self._skips_change(frame, turn, at):
                 if self._is_in_loop(turn.at.block):
                     return "it depends on the rounds of a loop"
                 if self._control.basis(turn.at).state:

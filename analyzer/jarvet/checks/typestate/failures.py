@@ -30,18 +30,23 @@ class Failures:
     def of(self, call: ir.Call, callees: Callees) -> list[str]:
         """Those that it declares, those of its model, and those that its own code throws."""
         if (call, callees) not in self._known:
-            names = [] if self._is_safe(call, callees) else self._declared(call)
-            names += [
-                n for each in self._fallible.find(call.method) for n in class_names(each.throws)
-            ]
-            if not names:
-                names = [n for body in callees.bodies for n in self._thrown_by(body, call)][:1]
+            is_safe = self._is_safe(call, callees)
+            names = [] if is_safe else self._declared(call)
+            models = [] if is_safe and callees.bodies else self._fallible.find(call.method)
+            names += [name for each in models for name in class_names(each.throws)]
+            thrown = [] if names else [self._thrown_by(body, call) for body in callees.bodies]
+            # What only some overrides throw may well be out of reach here.
+            if thrown and all(thrown):
+                names = thrown[0][:1]
             self._known[call, callees] = list(dict.fromkeys(names))
         return self._known[call, callees]
 
     def finishes(self, call: ir.Call) -> bool:
         """Whether a failure leaves nothing of the receiver to clean up."""
         return any(each.finishes for each in self._fallible.find(call.method))
+
+    def is_rare(self, call: ir.Call) -> bool:
+        return bool(self._infallible.find(call.method))
 
     def _declared(self, call: ir.Call) -> list[str]:
         """The JDK's unchecked exceptions are declared as a warning to programmers."""
@@ -54,7 +59,8 @@ class Failures:
     def _is_safe(self, call: ir.Call, callees: Callees) -> bool:
         if call.receiver is not None and self._vocabulary.is_exempt(call.receiver):
             return True
-        if self._infallible.find(call.method) or self._has_answered(call):
+        models = self._infallible.find(call.method)
+        if any(not each.mostly for each in models) or self._has_answered(call):
             return True
         footprint = self._around.footprints.of_call(callees)
         return not (footprint.throws or footprint.calls_out or footprint.is_open)

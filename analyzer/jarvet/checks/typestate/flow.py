@@ -4,6 +4,7 @@ A run starts at the top of the seed's method, so that it knows the aliases and t
 before the object. Nothing flows out into callers: those that get it have seeds of their own.
 """
 
+from jarvet.checks.typestate.automaton import OVERRIDE
 from jarvet.checks.typestate.custody import Custody
 from jarvet.checks.typestate.failures import Failures
 from jarvet.checks.typestate.handing import Handing, Handings
@@ -13,7 +14,7 @@ from jarvet.checks.typestate.outline import Outline
 from jarvet.checks.typestate.passing import FULL, Passing, Precision, allocate
 from jarvet.checks.typestate.states import Found, Frame, Mode, Question, Seed, Site, State
 from jarvet.checks.typestate.vocabulary import Vocabulary, subjects
-from jarvet.checks.typestate.walk import Walker
+from jarvet.checks.typestate.walk import Walker, mark
 from jarvet.paths import frames
 from jarvet.paths.exceptions import Thrown
 from jarvet.paths.facts import Fact
@@ -36,6 +37,7 @@ class Flow:
         past_escapes: bool = False,
     ) -> None:
         self.vocabulary = vocabulary
+        self.rules = rules
         self.custody = Custody(vocabulary)
         self._around = vocabulary.around
         self._walker = Walker(self._around, self.custody, past_escapes)
@@ -184,6 +186,8 @@ class Flow:
             return
         walker.settle(frame, call, store)
         if isinstance(exit_.detail, Thrown):
+            if len(self._callees(call, site.before).bodies) > 1:
+                mark(store, OVERRIDE, exit_.detail.name, call)
             walker.throw(frame, call, store, exit_.detail, found)
             return
         if type(call) is ir.Invoke and call.result is not None:

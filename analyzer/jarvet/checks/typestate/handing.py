@@ -55,14 +55,28 @@ class Handings:
             is_touched = kin[STATICS].route[0] in footprint.reads | footprint.writes
             handing.is_entered |= is_touched and self._can_enter(frame, callees)
             handing.is_blurred |= is_touched or footprint.is_open
+        if self._asserts(call, callees, store):
+            handing.is_entered = True
         # An event says all that its method does.
         handing.is_entered &= not handing.events
         return handing
+
+    def _asserts(self, call: ir.Call, callees: Callees, store: Store) -> bool:
+        """Whether a small method may throw on a test's outcome, as in `check(o.isPresent())`."""
+        flags = [each for each in call.arguments if each.kind == "I" and each in store.variables]
+        if not flags or len(callees.bodies) != 1 or "Z" not in call.method.descriptor:
+            return False
+        tests = [each for each in flags if isinstance(each.definition, (ir.Call, ir.Phi))]
+        known = [store.facts[store.variables[each]] for each in tests]
+        body = callees.bodies[0]
+        is_check = self._footprints.is_small(body) and self._footprints.of(body).throws
+        return is_check and any(each.low == each.high for each in known)
 
     def _give(self, frame: Frame, given: _Given, handing: Handing) -> None:
         call, callees, value, kin, _ = given
         meaning = self._vocabulary.at(call)
         events = [each for each in meaning.events.get(value, []) if self._reaches(each, kin)]
+        handing.escapes |= value in meaning.keeps
         is_linked = any(link.inner is value for link in meaning.links)
         if not kin.route and (value in meaning.events or is_linked):
             if events and not (given.is_wrapper and self._shields(callees, events[0])):
@@ -70,7 +84,6 @@ class Handings:
             handing.same = value if self._custody.gives_back(call) is value else handing.same
             return
         if value in meaning.keeps:
-            handing.escapes = True
             return
         if kin.route and frame.mode.is_adopted and not self._may_read(given):
             handing.is_blurred |= self._footprints.of_call(callees).is_open

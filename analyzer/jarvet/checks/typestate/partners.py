@@ -64,16 +64,28 @@ class Partners:
         names = Names(vocabulary, self._flow.custody, body, reads + parts).variables
         calls = [(use, each) for each in names for use in each.uses if isinstance(use, ir.Call)]
         started = [call for call, _ in calls if vocabulary.at(call).starts]
-        ahead = self._around.forks[body].ahead
         for call, value in calls:
             events = {each.name for each in vocabulary.at(call).events.get(value, [])}
-            is_started = any(
-                ahead[each.block.number] >> call.block.number & 1 and each.index < call.index
-                for each in started
-            )
-            if events & self._automaton.finishing and not is_started:
-                return True
+            if events & self._automaton.finishing and not self._follows(call, started):
+                return not self._is_helper(body)
         return any(isinstance(use, ir.Return) for each in reads for use in each.uses)
+
+    def _is_helper(self, body: Body) -> bool:
+        """Whether it is private, and each caller has started the duty itself."""
+        if not body.method.has(access.PRIVATE):
+            return False
+        for edge in self._around.graph.callers(body.method):
+            calls = [each for each in edge.call.body.statements if isinstance(each, ir.Call)]
+            if not self._follows(edge.call, [e for e in calls if self._vocabulary.at(e).starts]):
+                return False
+        return True
+
+    def _follows(self, call: ir.Call, others: list[ir.Call]) -> bool:
+        ahead = self._around.forks[call.body].ahead
+        return any(
+            ahead[each.block.number] >> call.block.number & 1 and each.index < call.index
+            for each in others
+        )
 
 
 def _can_tell(end: State) -> bool:

@@ -10,7 +10,7 @@ from jarvet.checks.typestate.states import Mode, Seed
 from jarvet.checks.typestate.vocabulary import subjects
 from jarvet.values.shape import uncast, written_int
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Block, Stmt, Var
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 from jarvet_rules.protocols import Start
 
 _MAX_FACTORIES: Final = 4
@@ -66,15 +66,26 @@ class Seeds:
         if len(seed.calls) > (_MAX_FACTORIES if is_owned else _MAX_HELPERS):
             return
         # The calls of a method that is itself a start have their own seeds.
-        if any(not each.when for each in self._vocabulary.starts.find(body.method.ref)):
+        is_start = any(not each.when for each in self._vocabulary.starts.find(body.method.ref))
+        if is_start and not seed.is_adopted:
             return
-        for call in dict.fromkeys([each.call for each in self._graph.callers(body.method)]):
+        for call in self._own_calls(body) if is_start else self._calls(body):
             bodies = self._around.targets.of(call).bodies
             if body not in bodies or (seed.is_adopted and len(bodies) > 1) or call in seed.calls:
                 continue
             is_own = holders is None or any(_is_made_here(call.actuals[at]) for at in holders)
-            if is_own and not self._vocabulary.at(call).starts:
+            starts = self._vocabulary.at(call).starts
+            if is_own and all(self._resets_itself(call, each) for each in starts):
                 yield Seed(call, seed.start, seed)
+
+    def _calls(self, body: Body) -> list[ir.Call]:
+        return list(dict.fromkeys([each.call for each in self._graph.callers(body.method)]))
+
+    def _own_calls(self, body: Body) -> list[ir.Call]:
+        method = body.method
+        if method.owner.name not in self._around.program.index.targets:
+            return []
+        return self._graph.mentions.calls_in(method.owner.name, lambda ref: ref == method.ref)
 
     def is_known_to_caller(self, seed: Seed) -> bool:
         """Whether an adopted object is returned, is a parameter, or lies in a field."""

@@ -64,11 +64,11 @@ class Story:
         called = short_name(at.method) if isinstance(at, ir.Call) else ""
         if kind == START:
             verb = "leaves it" if self._seed.is_adopted else f"gives a new {self.noun}, which is"
+            verb = verb if self._seed.start.returns is None else "finds it"
             self._told.append((at, f"{called} {verb} {_words(after)}"))
             factories = self._seed.calls[-2::-1]
-            self._told += [
-                (each, f"this is within {short_name(each.method)}") for each in factories
-            ]
+            words = "that happens in the call of" if self._seed.is_adopted else "it comes from"
+            self._told += [(each, f"{words} {short_name(each.method)}") for each in factories]
         elif kind == EVENT and before != after:
             called = "the end of the try" if at.origin is Origin.RESOURCE else called
             self._told.append((at, f"after {called} it is {_words(after)}"))

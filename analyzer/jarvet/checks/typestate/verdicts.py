@@ -1,6 +1,6 @@
 """Turn the states at the ends of a life into findings."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
 
 from jarvet.checks.places import fingerprint, place_of, short_name
@@ -12,10 +12,11 @@ from jarvet.checks.typestate.life import Life
 from jarvet.checks.typestate.partners import Partners
 from jarvet.checks.typestate.states import Question, State
 from jarvet.checks.typestate.story import Story, failure, field_name
-from jarvet.checks.typestate.witness import Node, Witnesses
+from jarvet.checks.typestate.witness import Node, Stretch, Witnesses
 from jarvet.checks.work import Candidate
 from jarvet.findings import Finding, Step
 from jarvet.values.shape import uncast
+from jarvet_frontend.classfile.descriptors import class_of_type, signature, simple_name
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Origin, Stmt
 from jarvet_rules.protocols import Misuse
@@ -38,19 +39,25 @@ class Verdicts:
         self._partners = Partners(flow)
 
     def of(self, life: Typestates) -> list[Candidate]:
-        found = [*self._misuses(life), *self._leaks(life)]
+        found = [*self._misuses(life), *self._useless_results(life), *self._leaks(life)]
         self._doubts.release()
         return found
 
     def is_suspect(self, life: Typestates) -> bool:
-        return bool(self._asked(life) or self._leaking(life))
+        return bool(self._asked(life) or self._leaking(life) or self._spent(life))
 
-    def _misuse(self, question: Question, member: int) -> Misuse | None:
+    def _witnesses(self, life: Typestates, doubt: Callable[[Stretch], str]) -> Witnesses:
+        witnesses = Witnesses(self._flow, life.first, doubt)
+        if witnesses.is_exhausted:
+            life.is_coarse = life.is_exhausted = True
+        return witnesses
+
+    def _misuse(self, event: str, member: int) -> Misuse | None:
         """Only the first error of a life counts."""
         before = self._automaton.name(member)
         if before not in self._protocol.states:
             return None
-        misuse = self._protocol.errors.get(self._automaton.step(before, question.event))
+        misuse = self._protocol.errors.get(self._automaton.step(before, event))
         is_wanted = misuse and misuse.rule in self._selected and (self._notes or not misuse.level)
         return misuse if is_wanted else None
 
@@ -60,19 +67,55 @@ class Verdicts:
         for state, value in life.ends.items():
             question = state.detail
             if isinstance(question, Question) and any(
-                self._misuse(question, m) for m in members(value)
+                self._misuse(question.event, m) for m in members(value)
             ):
-                asked.setdefault(question.at, []).append(state)
+                asked.setdefault(self._blamed(question), []).append(state)
         return asked
+
+    def _blamed(self, question: Question) -> ir.Call:
+        """A method of the program's own resource is not at fault for being called too late."""
+        holder = question.through.receiver
+        is_own = holder is not None and self._vocabulary.can_wrap(class_of_type(holder.type))
+        is_this = holder is not None and isinstance(holder.definition, ir.Parameter)
+        return question.through if is_own and not is_this else question.at
+
+    def _spent(self, life: Typestates) -> dict[State, Misuse]:
+        """The exits at which the object is returned in a state in which it is of no use."""
+        event, method = self._protocol.returning, life.seed.call.body.method
+        if event is None or life.seed.is_adopted:
+            return {}
+        returned = class_of_type(signature(method.descriptor).returns)
+        if not (self._program.index.is_jdk(returned) and self._vocabulary.can_wrap(returned)):
+            return {}
+        spent = {}
+        for state, value in life.ends.items():
+            misuses = [self._misuse(event, each) for each in members(value)]
+            if state.kind == "gives" and misuses and all(misuses) and misuses[0]:
+                spent[state] = misuses[0]
+        return {} if not spent or self._vocabulary.around.graph.callers(method) else spent
+
+    def _useless_results(self, life: Typestates) -> Iterator[Candidate]:
+        spent = self._spent(life)
+        if not spent:
+            return
+        witnesses = self._witnesses(life, lambda stretch: "")
+        for end in witnesses.ends:
+            at, misuse = end.state.at, spent.pop(end.state, None)
+            if at is not None and misuse is not None:
+                story = Story(self._automaton, life.seed, witnesses.way_to(end))
+                name = simple_name(class_of_type(at.operands[0].type))
+                message = f"the {name} is returned when {misuse.case}"
+                steps = story.steps(self._program, at, message)
+                yield self._candidate(life, misuse.rule, at, message, "", steps, None)
 
     def _misuses(self, life: Typestates) -> Iterator[Candidate]:
         for at, states in self._asked(life).items():
-            witnesses = Witnesses(self._flow, life.first, partial(self._doubts.of_misuse, at))
+            witnesses = self._witnesses(life, partial(self._doubts.of_misuse, at))
             ends = [
                 (bool(end.doubt or misuse.level), position, misuse)
                 for position, end in enumerate(witnesses.ends)
                 if end.state in states and isinstance(end.state.detail, Question)
-                if (misuse := self._misuse(end.state.detail, end.member)) is not None
+                if (misuse := self._misuse(end.state.detail.event, end.member)) is not None
             ]
             if ends and self._vocabulary.around.values.can_run(at):
                 _, position, misuse = min(ends, key=lambda each: each[:2])
@@ -84,7 +127,7 @@ class Verdicts:
                 doubt = end.doubt or self._circumstances.of(life.seed, end.state.detail, story)
                 if misuse.level:
                     doubt = doubt or "such code is often sound"
-                yield self._candidate(misuse.rule, at, message, doubt, steps, None)
+                yield self._candidate(life, misuse.rule, at, message, doubt, steps, None)
 
     def _is_leak(self, life: Typestates, state: State, value: int) -> int:
         """The states in which it leaks at that end."""
@@ -107,7 +150,7 @@ class Verdicts:
         excuse = self._partners.excuse(life, leaking) if seed.is_adopted else self._left_to(life)
         if excuse is None or (excuse and not self._notes):
             return
-        witnesses = Witnesses(self._flow, life.first, self._doubts.of_leak)
+        witnesses = self._witnesses(life, self._doubts.of_leak)
         stories = [
             (end, Story(self._automaton, seed, witnesses.way_to(end)))
             for end in witnesses.ends
@@ -115,21 +158,24 @@ class Verdicts:
         ]
         if not stories:
             return
-        end, story = min(stories, key=lambda each: (bool(each[0].doubt), bool(each[1].last(THROW))))
+        end, story = min(stories, key=lambda each: _rank(*each))
         if story.last(BURIED) and self._parent(life):
             excuse = excuse or "it may be meant to last as long as its parent"
         ends = self._protocol.ends or []
-        opened = [
+        openings = [
             each.outer
             for each in story.moments
             if each.after not in ends and (each.before in ends or each is story.moments[0])
-        ][-1]
+        ]
+        opened = openings[-1] if openings else seed.call
         assert end.state.at is not None
         duty = self._protocol.duty
         message = f"the {story.noun} is not {duty} {self._when(end, story)}"
         last = "the loop goes on" if end.state.kind == "repeats" else "the method ends"
         steps = story.steps(self._program, end.state.at, f"{last}, and it is not {duty}")
-        yield self._candidate(rule, opened, message, excuse or end.doubt, steps, self._parent(life))
+        yield self._candidate(
+            life, rule, opened, message, excuse or end.reason, steps, self._parent(life)
+        )
 
     def _when(self, end: Node, story: Story) -> str:
         thrown, buried = story.last(THROW), story.last(BURIED)
@@ -147,9 +193,7 @@ class Verdicts:
         return f"when the method returns{_on_line(end.state.at)}"
 
     def _left_to(self, life: Typestates) -> str:
-        links = self._vocabulary.at(life.seed.calls[-1]).links
-        is_left = any(link.owns and link.owns.suffices for link in links)
-        return "it ends with its parent" if is_left else ""
+        return self._circumstances.of_part(life.seed)
 
     def _parent(self, life: Typestates) -> Stmt | None:
         links = [link for link in self._vocabulary.at(life.seed.call).links if link.owns]
@@ -157,6 +201,7 @@ class Verdicts:
 
     def _candidate(
         self,
+        life: Typestates,
         rule_id: str,
         at: Stmt,
         message: str,
@@ -173,9 +218,14 @@ class Verdicts:
         )
         # Without lines only the position tells calls apart, but a `finally` block has copies.
         spot: Hashable = subject if place.line or at.origin is Origin.FINALLY else repr(at)
-        rank = (bool(doubt), len(steps))
+        # A life that is told from its beginning comes first.
+        rank = (bool(doubt), life.seed.is_adopted, len(steps))
         defect, as_note = (rule.id, place, spot), " (a note, since its parent is reported)"
         return Candidate(defect, rank, finding, repr(parent or at), bool(parent), as_note)
+
+
+def _rank(end: Node, story: Story) -> tuple[bool, ...]:
+    return bool(end.reason), bool(end.doubt), bool(story.last(THROW))
 
 
 def _on_line(statement: Stmt) -> str:

@@ -111,7 +111,7 @@ class Vocabulary:
         is_constructor = method.name == "<init>"
         outer = call.receiver if is_constructor else call.result
         made = method.owner if is_constructor else class_of_type(types.returns)
-        if outer is None or outer.kind != "A" or not self._can_wrap(made):
+        if outer is None or outer.kind != "A" or not self.can_wrap(made):
             return []
         if not is_constructor and call.receiver is not None:
             # A fluent method, such as Scanner.useDelimiter.
@@ -119,10 +119,10 @@ class Vocabulary:
         return [
             Link(outer, inner)
             for inner, type_ in zip(call.arguments, types.parameters, strict=True)
-            if inner.kind == "A" and self._can_wrap(class_of_type(type_))
+            if inner.kind == "A" and self.can_wrap(class_of_type(type_))
         ]
 
-    def _can_wrap(self, name: str) -> bool:
+    def can_wrap(self, name: str) -> bool:
         return any(self._hierarchy.is_subtype(name, each) for each in self._wrappers)
 
     def is_exempt(self, value: Var) -> bool:

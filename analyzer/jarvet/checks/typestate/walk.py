@@ -120,7 +120,13 @@ class Walker(Walk[Frame, Found]):
         kin = None if result is None else kin_in(store).get(result)
         is_given = kin is not None
         if kin and kin.route and frame.mode.has_duty and not frame.mode.is_adopted:
-            is_given = not self._is_buried(kin.route[0], kin.route[1:])
+            near = kin_in(store)
+            routes = [
+                (slot, *near[held].route)
+                for (holder, slot, _), held in store.cells.items()
+                if holder == result and held in near and is_field(slot)
+            ]
+            is_given = not all(self._is_buried(e[0], e[1:]) for e in routes or [kin.route])
             store.marks += () if is_given else (Mark(BURIED, kin.route[0], last),)
         self._exit(frame, "gives" if is_given else "returns", last, store, None, None, found)
 

@@ -15,6 +15,8 @@ from jarvet.paths.store import Mark, Turn
 from jarvet.solvers.ifds import Solver, Successors
 
 _BUDGET: Final = 200_000
+# A doubt that only makes another life the better one to tell.
+SLIGHT: Final = "slight"
 
 
 class Stretch(NamedTuple):
@@ -31,6 +33,10 @@ class Node(NamedTuple):
     member: int
     doubt: str
 
+    @property
+    def reason(self) -> str:
+        return "" if self.doubt == SLIGHT else self.doubt
+
 
 class Witnesses:
     """`doubt` gives the reason, if any, why a stretch may never be run."""
@@ -42,7 +48,7 @@ class Witnesses:
         self._stretches: dict[tuple[Node, Node], Stretch] = {}
         self._solver = Solver[Node, Site](self, _BUDGET)
         self._solver.solve([Node(first, UNBORN, "")])
-        self.is_whole = not self._solver.exhausted
+        self.is_exhausted = self._solver.exhausted
         # Nearest first.
         self.ends = [
             node
@@ -61,7 +67,8 @@ class Witnesses:
         for (target, marks), turns in found.items():
             stretch = Stretch(frame, marks, turns, node.member)
             after = self._automaton.apply(self._automaton.weigh(marks), node.member)
-            doubt = (node.doubt or self._doubt(stretch)) if after else ""
+            is_doubted = not after or node.doubt not in ("", SLIGHT)
+            doubt = node.doubt if is_doubted else self._doubt(stretch) or node.doubt
             for member in members(after):
                 yield Node(target, member, doubt), stretch
 

@@ -7,14 +7,10 @@ from tests.analyzer.checks.expectations import FIXTURES, wanted
 from tests.analyzer.checks.typestate.scans import COMPILERS, at_level, scan_of, scan_with, spot
 
 JARS = [(fixture, each) for fixture, compilers in COMPILERS.items() for each in compilers]
-UNMARKED_NOTES = {
-    "resources": {("Jdbc.java", 57): "it ends with its parent"},
-    "protocols": {("ResultSets.java", 26): "such code is often sound"},
-}
 
 
 def wanted_reasons(fixture):
-    return UNMARKED_NOTES.get(fixture, {}) | {
+    return {
         (source.name, number): line.partition("// note: ")[2]
         for source in (FIXTURES / fixture / "src").rglob("*.*")
         for number, line in enumerate(source.read_text(encoding="utf-8").splitlines(), 1)

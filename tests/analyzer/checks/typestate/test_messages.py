@@ -1,5 +1,7 @@
 """A finding tells the life of its object, and a leak names its exit."""
 
+import re
+
 import pytest
 
 from tests.analyzer.checks.typestate.scans import method_of, scan_of
@@ -14,10 +16,14 @@ def story(fixture, method):
     return [(step.place.line, step.message) for step in finding_in(fixture, method).steps]
 
 
-def test_the_path_through_a_shared_summary_takes_only_the_call_that_fails():
+def test_the_path_through_a_shared_summary_fails_under_the_second_call_only():
     """Line 10 calls the same helper, with a vector that is filled."""
     assert story("automata", "Case10.peek") == [
-        (11, "Vector.clear leaves it empty"),
+        (8, "new Vector gives a new Vector, which is empty"),
+        (9, 'after Vector.add it is "one-element"'),
+        (10, "it is handed to Case10.peek"),
+        (25, "Vector.lastElement is called"),
+        (11, "after Vector.clear it is empty"),
         (12, "it is handed to Case10.peek"),
         (25, "Vector.lastElement is called when the collection is empty"),
     ]
@@ -46,7 +52,7 @@ def test_a_leak_is_placed_where_the_duty_begins_and_shows_events_that_change_not
 def test_a_product_of_a_factory_names_the_call_that_made_it():
     assert story("automata", "Case13.secondProductLeftOpen")[:2] == [
         (44, "new Res gives a new Res, which is new"),
-        (7, "this is within Case13.make"),
+        (7, "it comes from Case13.make"),
     ]
 
 
@@ -88,9 +94,14 @@ def test_a_lock_is_told_in_the_words_of_its_protocol():
 def test_every_path_leads_from_a_start_to_the_error(fixture):
     for finding in scan_of(fixture).findings:
         first, *_, last = finding.steps
-        assert " gives a new " in first.message or " leaves it " in first.message, finding
+        assert re.search(" (gives a new|leaves it|finds it) ", first.message), finding
         if finding.rule in ("resource-leak", "unreleased-lock", "res-left-open"):
             assert ", and it is not " in last.message, finding
         else:
             assert last.place == finding.place
             assert finding.message.startswith(last.message)
+
+
+def test_a_leak_names_a_likely_failure_before_a_rare_one():
+    message = finding_in("resources-doubts", "Dispatch.writesThenReads").message
+    assert "InputStream.read throws" in message
