@@ -52,7 +52,9 @@ class Circumstances:
         if any(each.suffices for each in parts):
             return "it ends with its parent"
         made = class_of_type(signature(call.method.descriptor).returns)
-        if parts and _project(seed.call.body.method.owner.name) in self._implementers(made):
+        project = _project(seed.call.body.method.owner.name)
+        types = (made, call.method.owner) if parts and call.kind is ir.CallKind.INTERFACE else ()
+        if types and all(project in self._implementers(each) for each in types):
             return "the project implements it, and knows what it holds"
         return ""
 
