@@ -10,10 +10,11 @@ from jarvet.checks.typestate.story import Story
 from jarvet.paths.control import Control
 from jarvet.values.shape import Shape, original, returns_of
 from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.descriptors import class_of_type, signature
+from jarvet_frontend.classfile.descriptors import class_of_type
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_rules.matching import MethodTable
+from jarvet_rules.patterns import class_names
 
 _MAY_DROP_ALL: Final = "may-drop-all"
 
@@ -51,10 +52,9 @@ class Circumstances:
         parts = [link.owns for link in self._flow.vocabulary.at(call).links if link.owns]
         if any(each.suffices for each in parts):
             return "it ends with its parent"
-        made = class_of_type(signature(call.method.descriptor).returns)
         project = _project(seed.call.body.method.owner.name)
-        types = (made, call.method.owner) if parts and call.kind is ir.CallKind.INTERFACE else ()
-        if types and all(project in self._implementers(each) for each in types):
+        parents = [name for each in parts for name in class_names(each.type)]
+        if any(project in self._implementers(each) for each in parents):
             return "the project implements it, and knows what it holds"
         return ""
 
@@ -65,7 +65,11 @@ class Circumstances:
             names = filter(
                 program.hierarchy.is_instantiable, program.hierarchy.target_subtypes(type_)
             )
-            self._projects[type_] = {_project(e) for e in names if not self._delegates(e, type_)}
+            parent = program.index.find(type_)
+            is_service = parent is not None and parent.has(access.INTERFACE)
+            self._projects[type_] = {
+                _project(each) for each in names if is_service and not self._delegates(each, type_)
+            }
         return self._projects[type_]
 
     def _delegates(self, name: str, type_: str) -> bool:
