@@ -135,7 +135,7 @@ def _check_rule(key: str, name: str, rules: Sequence[Rule]) -> None:
     if name not in families:
         fitting = sorted(each for each, family in families.items() if family == "typestate")
         raise PatternError(f"{key}: there is no rule {name}{hint(name, fitting)}")
-    if families[name] != "typestate":
+    if families[name] not in ("typestate", "crypto"):
         raise PatternError(f"{key}: {name} is a rule of the family {families[name]}, not typestate")
 
 

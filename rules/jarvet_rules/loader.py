@@ -75,7 +75,9 @@ def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
     for name, file in files.items():
         for number, rule in enumerate(file.rule, 1):
             if rule.family == "null":
-                problem = "family: only rules of the families taint and typestate can be added"
+                problem = (
+                    "family: only rules of the families taint, typestate and crypto can be added"
+                )
                 raise RuleError(f"{name}: [[rule]] number {number}: {problem}")
     return files
 

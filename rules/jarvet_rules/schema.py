@@ -5,7 +5,7 @@ from typing import Annotated, Final, Literal
 from msgspec import Meta, field
 
 from jarvet_frontend.program.library import ReflectiveAction
-from jarvet_rules import protocols
+from jarvet_rules import cryptography, protocols
 from jarvet_rules.entries import Conditional as Conditional
 from jarvet_rules.entries import Entry as Entry
 from jarvet_rules.entries import Id, Text, Texts
@@ -27,7 +27,7 @@ class Rule(Entry, frozen=True, kw_only=True):
     """
 
     id: Id
-    family: Literal["taint", "null", "typestate"] = "taint"
+    family: Literal["taint", "null", "typestate", "crypto"] = "taint"
     level: Level
     cwe: Annotated[int, Meta(gt=0)]
     severity: Annotated[float, Meta(gt=0, le=10)] | None = None
@@ -440,4 +440,13 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     keeps: list[protocols.Keeps] = []
     fallible: list[protocols.Fallible] = []
     infallible: list[protocols.Infallible] = []
+    weak: list[cryptography.Weak] = []
+    weak_field: list[cryptography.WeakField] = []
+    secret: list[cryptography.Secret] = []
+    predictable: list[cryptography.Predictable] = []
+    telling: list[cryptography.Telling] = []
+    verifier: list[cryptography.Verifier] = []
+    pure: list[cryptography.Pure] = []
+    fills: list[cryptography.Fills] = []
+    setting: list[cryptography.Setting] = []
     type: list[LibraryType] = []

@@ -6,7 +6,7 @@ from typing import Final, Literal, get_args, get_origin
 
 from msgspec.structs import fields
 
-from jarvet_rules import automata, protocols, schema
+from jarvet_rules import automata, cryptography, protocols, schema
 from jarvet_rules.patterns import (
     PatternError,
     called_method,
@@ -20,13 +20,13 @@ from jarvet_rules.spelling import hint, nearest
 TABLES: Final = [name for name in schema.RuleFile.__struct_fields__ if name != "format"]
 CLASS_KEYS: Final = (
     *("type", "annotation", "supertypes", "except_", "resolver", "with_", "without", "through"),
-    *("inside", "needs", "parameter", "unnamed", "wrappers", "exempt", "throws"),
+    *("inside", "needs", "parameter", "unnamed", "wrappers", "exempt", "throws", "made_by"),
 )
 VALUE_KEYS: Final = (
     *("value", "from_", "to", "if_null", "function", "arguments", "result", "subject", "other"),
-    *("key", "searched", "replacement", "outer", "inner"),
+    *("key", "searched", "replacement", "outer", "inner", "copied", "default"),
 )
-_EXPRESSION_KEYS: Final = ("pattern", "starts", "content_types")
+_EXPRESSION_KEYS: Final = ("pattern", "starts", "content_types", "matches", "algorithm")
 _OPERAND: Final = re.compile(r"this|arg\d+")
 _OBJECT: Final = re.compile(r"this|return|arg\d+")
 _PARAMETERS: Final = re.compile(r"args|arg\d+")
@@ -131,6 +131,12 @@ def _check_combination(entry: schema.Entry) -> None:
                 _check_operand(operand)
             if entry.name is None and entry.does in ("load-class", "find-method"):
                 raise PatternError(f"{entry.does} needs a name")
+        case cryptography.Weak() if entry.matches is not None and entry.below is not None:
+            raise PatternError("give matches or below, not both")
+        case cryptography.Telling():
+            _check_expression(entry.unless or "")
+            if (entry.means == "excused") != bool(entry.rules and entry.reason):
+                raise PatternError('rules and reason go with means = "excused", which needs both')
         case protocols.Protocol():
             automata.check_protocol(entry)
         case protocols.Start():
@@ -180,12 +186,14 @@ def _check_expression(text: str) -> None:
 def check_references(entry: schema.Entry, rules: list[schema.Rule], marks: list[str]) -> None:
     """The names by which it refers to entries of any file."""
     ids = [rule.id for rule in rules]
+    is_crypto = type(entry).__module__ == cryptography.__name__
+    family, topic = ("crypto", "cryptography") if is_crypto else ("taint", "untrusted data")
     for key in ("rule", "rules", "variant_of", "leaves"):
         for name in listed(getattr(entry, key, None)):
             if name not in ids:
                 raise PatternError(f"there is no rule {name}{hint(name, sorted(ids))}")
-            if rules[ids.index(name)].family != "taint":
-                raise PatternError(f"{name} is not a rule about untrusted data")
+            if rules[ids.index(name)].family != family:
+                raise PatternError(f"{name} is not a rule about {topic}")
     if isinstance(entry, schema.Rule):
         if ids.count(entry.id) > 1:
             raise PatternError(f"the rule {entry.id} is defined twice")
