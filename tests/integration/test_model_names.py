@@ -18,7 +18,7 @@ from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.descriptors import is_reference, package_of
 from jarvet_frontend.classfile.reader import read_class
 from jarvet_frontend.program.jdk import is_jdk_package, jdk_class, jdk_supertypes
-from jarvet_rules import protocols, schema
+from jarvet_rules import cryptography, protocols, schema
 from jarvet_rules.loader import parse
 from jarvet_rules.patterns import called_method, class_names, listed, method_pattern
 
@@ -26,12 +26,12 @@ LIBRARIES = Path(__file__).with_name("modelled_libraries.txt")
 RULES = Path(str(resources.files("jarvet_rules")))
 FILES = sorted(file.relative_to(RULES).as_posix() for file in RULES.rglob("*.toml"))
 
-TYPE_KEYS = ("type", "except_", "resolver", "inside", "through", "unnamed")
+TYPE_KEYS = ("type", "except_", "resolver", "inside", "through", "unnamed", "made_by")
 PROTOCOL_TYPE_KEYS = ("wrappers", "exempt", "throws")
 ANNOTATION_KEYS = ("annotation", "with_", "without", "parameter")
 VALUE = re.compile(r"(this|return|args|arg\d+)(\.\w+)*")
 # The keys whose operand is read as a constant, and may so be a number or a boolean.
-CONSTANT_KEYS = ("when", "key", "other", "searched", "replacement")
+CONSTANT_KEYS = ("when", "key", "other", "searched", "replacement", "copied")
 # Classes that have the methods which a type's entries name for its subtypes alone.
 WITNESSES = {
     "java/lang/Enum": ["java/time/Month"],
@@ -78,6 +78,14 @@ class Libraries:
             for method in version.methods.values()
             if not method.has(access.PRIVATE) and (owner == name or method.name != "<init>")
         ]
+
+    def static_fields(self, name):
+        return {
+            field.name
+            for version in self.versions(name)
+            for field in version.fields.values()
+            if field.has(access.STATIC)
+        }
 
 
 @pytest.fixture(scope="module")
@@ -136,8 +144,22 @@ def member_problems(entry, libraries):
         for name in class_names(entry.throws):
             if "java/lang/Throwable" not in libraries.supertypes(name):
                 yield f"{name} is not an exception"
+    if isinstance(entry, cryptography.WeakField):
+        yield from field_problems(entry, libraries)
     if getattr(entry, "methods", None):
         yield from method_problems(entry, libraries)
+
+
+def field_problems(entry, libraries):
+    names = class_names(entry.type)
+    held = {name: libraries.static_fields(name) for name in names}
+    for field in entry.fields:
+        if all(field not in fields for fields in held.values()):
+            yield f"{field} is no static field of {', '.join(names)}"
+            return
+    for name, fields in held.items():
+        if fields.isdisjoint(entry.fields):
+            yield f"{name} has none of the fields"
 
 
 def supertype_problems(entry, libraries):
@@ -180,8 +202,9 @@ def method_problems(entry, libraries):
                 yield f"{text} returns nothing"
     takes_characters = isinstance(entry, schema.Guard) or getattr(entry, "characters", False)
     takes_boolean = isinstance(entry, schema.Assertion) and entry.holds in ("true", "false")
+    takes_constant = isinstance(entry, cryptography.Usage | cryptography.Predictable)
     for key, value in values_of(entry):
-        primitive = takes_characters or takes_boolean or key in CONSTANT_KEYS
+        primitive = takes_characters or takes_boolean or takes_constant or key in CONSTANT_KEYS
         types = [type_ for _, _, method in matches for type_ in types_at(value, method)]
         if not any(is_reference(type_) or (primitive and type_ != "V") for type_ in types):
             yield f"no overload of {', '.join(entry.methods)} has an object as {value}"
@@ -218,6 +241,10 @@ def values_of(entry):
 def is_needed(entry, key):
     if isinstance(entry, schema.Container):
         return (key == "key" and entry.does in KEYED) or (key == "value" and entry.does == "put")
+    if isinstance(entry, cryptography.Weak) and entry.matches is None and entry.below is None:
+        return False
+    if isinstance(entry, cryptography.Setting):
+        return key == "key"
     if isinstance(entry, protocols.Wraps):
         return key in ("outer", "inner")
     if isinstance(entry, schema.Assertion) and entry.holds == "never":
@@ -242,6 +269,8 @@ def test_every_name_in_a_bundled_file_is_real(file, libraries):
 
 STRING = 'type = "java.lang.String"'
 READER = 'protocol = "p", type = "java.io.Reader"'
+WEAK = 'rule = "r", problem = "p", instead = "i"'
+GUESSED = 'rule = "r", what = "w", type = "java.util.Random"'
 MISTAKES = {
     'inert = [{ type = "java.lang.Strung", methods = ["trim"] }]': "no class java/lang/Strung",
     'inert = [{ type = "org.jooq.DSLContext", methods = ["fetsh"] }]': "fetsh matches no method",
@@ -269,6 +298,13 @@ MISTAKES = {
     f'fallible = [{{ {STRING}, methods = ["trim"], throws = "java.io.IOExeption" }}]': "no class",
     f'fallible = [{{ {STRING}, methods = ["trim"], throws = "java.io.File" }}]': "not an exception",
     'protocol = [{ id = "p", states = ["s"], on = {}, exempt = "java.io.Fil" }]': "no class",
+    f'weak = [{{ {WEAK}, {STRING}, methods = ["trim"], below = 1 }}]': "as arg0",
+    f'weak_field = [{{ {WEAK}, {STRING}, fields = ["hash"] }}]': "no static field",
+    f'weak_field = [{{ {WEAK}, type = "java.lang.{{Math,Long}}", fields = ["PI"] }}]': "Long has",
+    f'predictable = [{{ {GUESSED}, methods = ["nextBytes"] }}]': "as return",
+    f'predictable = [{{ {GUESSED}, methods = ["ints"], made_by = "java.util.Rand" }}]': "no class",
+    f'fills = [{{ {STRING}, methods = ["concat"], value = "this", copied = "arg1" }}]': "as arg1",
+    f'setting = [{{ {STRING}, methods = ["trim"] }}]': "as arg0",
 }
 
 
