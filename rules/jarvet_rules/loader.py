@@ -71,7 +71,7 @@ def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
             raise RuleError(f"{path!r}: not a file name")
         for name in _files_in(path) if os.path.isdir(path) else [path]:
             names.setdefault(os.path.realpath(name), name)
-    files = {name: parse(name, _read(name)) for name in names.values()}
+    files = {name: _parse_any(name, _read(name)) for name in names.values()}
     for name, file in files.items():
         for number, rule in enumerate(file.rule, 1):
             if rule.family == "null":
@@ -93,10 +93,10 @@ def _files_in(folder: str) -> list[str]:
         found += [
             os.path.join(parent, name)
             for name in files
-            if name.lower().endswith(".toml") and not name.startswith(".")
+            if name.lower().endswith((".toml", ".crysl")) and not name.startswith(".")
         ]
     if not found:
-        raise RuleError(f"{folder}: there is no .toml file in this folder")
+        raise RuleError(f"{folder}: there is no .toml file in this folder, and no .crysl file")
     return sorted(found)
 
 
@@ -120,11 +120,21 @@ def _read(name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _parse_any(name: str, text: str) -> RuleFile:
+    if not name.lower().endswith(".crysl"):
+        return parse(name, text)
+    from jarvet_rules.crysl.reader import read_spec
+
+    return RuleFile(format=FORMAT, specs=[read_spec(name, text)])
+
+
 def parse(name: str, text: str) -> RuleFile:
     try:
         table = tomllib.loads(text)
         if table.get("format") != FORMAT:
             raise RuleError(f"{name}: the file must start with format = {FORMAT}")
+        if "specs" in table:
+            raise RuleError(f"{name}: unknown field `specs`; a CrySL rule goes in a .crysl file")
         parsed = msgspec.convert(table, RuleFile)
     except tomllib.TOMLDecodeError as error:
         raise RuleError(f"{name}: {error}") from None
@@ -155,7 +165,13 @@ def merge(files: dict[str, RuleFile]) -> RuleFile:
     tables = {
         key: [each for file in files.values() for each in getattr(file, key)] for key in TABLES
     }
-    merged = RuleFile(format=FORMAT, **tables)
+    specs = [spec for file in files.values() for spec in file.specs]
+    by_type = {spec.type: spec for spec in reversed(specs)}
+    for spec in specs:
+        if (first := by_type[spec.type]) is not spec:
+            name = spec.type.replace("/", ".")
+            raise RuleError(f"{spec.file}: {name} already has a SPEC, in {first.file}")
+    merged = RuleFile(format=FORMAT, specs=specs, **tables)
     marks = sorted({mark.name for mark in merged.mark})
     check_each(files, lambda entry: validation.check_references(entry, merged.rule, marks))
     check_each(files, lambda entry: automata.check_references(entry, merged))

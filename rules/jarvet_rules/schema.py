@@ -1,6 +1,6 @@
 """The entries of a rule file. docs/rules.md explains each one to users."""
 
-from typing import Annotated, Final, Literal
+from typing import TYPE_CHECKING, Annotated, Final, Literal
 
 from msgspec import Meta, field
 
@@ -12,6 +12,12 @@ from jarvet_rules.entries import Id, Text, Texts
 from jarvet_rules.entries import Level as Level
 from jarvet_rules.entries import MethodEntry as MethodEntry
 from jarvet_rules.entries import Names as Names
+
+if TYPE_CHECKING:
+    from jarvet_rules.crysl.model import Spec
+else:
+    # msgspec would refuse the real class, which it never has to decode.
+    Spec = object
 
 FORMAT: Final = 1
 
@@ -450,3 +456,5 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     fills: list[cryptography.Fills] = []
     setting: list[cryptography.Setting] = []
     type: list[LibraryType] = []
+    # From .crysl files. No TOML table sets it.
+    specs: list[Spec] = []

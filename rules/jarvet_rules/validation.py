@@ -17,7 +17,7 @@ from jarvet_rules.patterns import (
 )
 from jarvet_rules.spelling import hint, nearest
 
-TABLES: Final = [name for name in schema.RuleFile.__struct_fields__ if name != "format"]
+TABLES: Final = [key for key in schema.RuleFile.__struct_fields__ if key not in ("format", "specs")]
 CLASS_KEYS: Final = (
     *("type", "annotation", "supertypes", "except_", "resolver", "with_", "without", "through"),
     *("inside", "needs", "parameter", "unnamed", "wrappers", "exempt", "throws", "made_by"),
@@ -42,7 +42,7 @@ def entries(file: schema.RuleFile) -> Iterator[tuple[str, schema.Entry]]:
 def key_hint(table: str, within: str, key: str) -> str:
     """For an unknown key of an entry or, without a `table`, of the file."""
     kind = protocols.Misuse if within.startswith("errors") else _kind(table)
-    return hint(key, [each.encode_name for each in fields(kind)])
+    return hint(key, [each.encode_name for each in fields(kind) if each.name != "specs"])
 
 
 def choice_hint(table: str, key: str, given: str) -> str:

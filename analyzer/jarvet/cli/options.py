@@ -50,7 +50,7 @@ def rule_files(command: Command) -> Command:
         "rule_files",
         multiple=True,
         metavar="FILE_OR_FOLDER",
-        help="Your own rules and models, in TOML, beside the bundled ones. Repeatable.",
+        help="Your own rules and models, in TOML or CrySL, beside the bundled ones. Repeatable.",
     )(command)
 
 

@@ -27,7 +27,7 @@ class Literal:
 
 @dataclass(frozen=True)
 class Function:
-    """`alg`, `mode`, `pad`, `length`, `elements`, `notHardCoded`; `part(index, separator, text)`."""
+    """`alg`, `mode`, `pad`, `length`, `elements`, `notHardCoded`; `part(i, separator, text)`."""
 
     name: str
     arguments: tuple["Expression", ...]
@@ -130,7 +130,7 @@ class Forbidden:
 
 @dataclass(frozen=True)
 class Order:
-    """The smallest deterministic automaton. It starts in state 0, and a missing move is an error."""
+    """The smallest deterministic automaton. It starts in state 0; a missing move is an error."""
 
     moves: tuple[dict[str, int], ...]
     accepting: frozenset[int]
