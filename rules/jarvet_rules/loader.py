@@ -169,8 +169,9 @@ def merge(files: dict[str, RuleFile]) -> RuleFile:
     by_type = {spec.type: spec for spec in reversed(specs)}
     for spec in specs:
         if (first := by_type[spec.type]) is not spec:
-            name = spec.type.replace("/", ".")
-            raise RuleError(f"{spec.file}: {name} already has a SPEC, in {first.file}")
+            line, column = spec.place
+            problem = f"{spec.type.replace('/', '.')} already has a SPEC, in {first.file}"
+            raise RuleError(f"{spec.file}:{line}:{column}: {problem}")
     merged = RuleFile(format=FORMAT, specs=specs, **tables)
     marks = sorted({mark.name for mark in merged.mark})
     check_each(files, lambda entry: validation.check_references(entry, merged.rule, marks))

@@ -150,3 +150,5 @@ class Spec:
     requires: tuple[Clause, ...]
     ensures: tuple[Promise, ...]
     negates: tuple[Promise, ...]
+    # The line and column of the type's name.
+    place: tuple[int, int] = (1, 1)

@@ -47,13 +47,13 @@ def _sections(tokens: list[Token]) -> dict[str, Cursor]:
 
 
 def _misspelt_heading(tokens: list[Token], position: int) -> str:
-    """A heading follows a line's end, and a name on a later line follows it. No other word does."""
+    """The heading that was meant by a word alone on its line, if the next word is a name too."""
     token, following = tokens[position], tokens[position + 1]
     if token.kind is not Kind.NAME or following.kind is not Kind.NAME or token.column > 1:
         return ""
     before = tokens[position - 1]
     is_alone = before.line < token.line < following.line and following.text not in _SECTIONS
-    if not is_alone or before.text in (",", "|", ".") or len(token.text) < len("ORDE"):
+    if not is_alone or before.text in (",", "|", "."):
         return ""
     return nearest(token.text, _SECTIONS, 0.8)
 
@@ -67,6 +67,7 @@ class _Reader:
 
     def read(self, file_name: str) -> Spec:
         scope = self._scope
+        name = self._section("SPEC").peek()
         self._read_head()
         objects = self._section("OBJECTS")
         objects.statements(lambda: self._read_object(objects))
@@ -88,6 +89,7 @@ class _Reader:
             requires=requires.statements(Expressions(requires, scope).requirement),
             ensures=ensures.statements(Expressions(ensures, scope).promise),
             negates=negates.statements(Expressions(negates, scope).promise),
+            place=(name.line, name.column),
         )
 
     def _section(self, heading: str) -> Cursor:
