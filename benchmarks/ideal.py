@@ -99,19 +99,19 @@ def holds(label: str, states: Set[str], machine: Machine) -> bool:
 
 def _cases(program: Program) -> Iterator[Case]:
     for java_class in program.target_classes():
-        name, annotations = java_class.name.rpartition("/")[2], _annotations(java_class)
+        name, annotations = java_class.name.rpartition("/")[2], annotations_of(java_class)
         if "TestConfig" not in annotations or "Disabled" in annotations or name == "AssertionsTest":
             continue
         named = annotations["TestConfig"]["stateMachine"]
         assert isinstance(named, ClassConstant)
         for method in java_class.methods.values():
-            if _annotations(method).keys() & {"Test", "Disabled"} == {"Test"}:
+            if annotations_of(method).keys() & {"Test", "Disabled"} == {"Test"}:
                 body = program.body(method)
                 assert body is not None
                 yield Case(f"{name}.{method.name}", MACHINES[_simple_name(named.type)], body)
 
 
-def _annotations(declaration: Declaration) -> dict[str, dict[str, object]]:
+def annotations_of(declaration: Declaration) -> dict[str, dict[str, object]]:
     return {_simple_name(each.type): each.values for each in declaration.annotations}
 
 
@@ -136,8 +136,8 @@ def _answers(engine: Engine, protocol_id: str, precision: Precision) -> Answers:
 
 
 def _faults(engine: Engine, case: Case, answers: Answers) -> Iterator[str]:
-    bodies = _reached(engine, case.body)
-    markers = [call for body in bodies for call in _calls(body) if _is_marker(call)]
+    bodies = reached(engine, case.body)
+    markers = [call for body in bodies for call in calls_in(body) if _is_marker(call)]
     if not markers:
         yield "no marker was found"
     for marker in markers:
@@ -147,11 +147,11 @@ def _faults(engine: Engine, case: Case, answers: Answers) -> Iterator[str]:
             yield f"line {marker.line}: {label}: computed {', '.join(sorted(states)) or 'nothing'}"
 
 
-def _reached(engine: Engine, test: Body) -> list[Body]:
+def reached(engine: Engine, test: Body) -> list[Body]:
     """By the call graph, so that a marker also counts where no object's path goes in."""
     program, bodies = engine.program, [test]
     for body in bodies:
-        for call in _calls(body):
+        for call in calls_in(body):
             methods = engine.graph.selected(call) if call.dispatches else []
             for method in [program.members.resolve(call.method), *methods]:
                 callee = program.body(method) if method and program.is_target(method) else None
@@ -160,7 +160,7 @@ def _reached(engine: Engine, test: Body) -> list[Body]:
     return bodies
 
 
-def _calls(body: Body) -> list[Call]:
+def calls_in(body: Body) -> list[Call]:
     return [each for each in body.statements if isinstance(each, Call)]
 
 

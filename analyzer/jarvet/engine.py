@@ -8,6 +8,7 @@ from jarvet.aliases.queries import Aliases
 from jarvet.aliases.scope import Scopes
 from jarvet.aliases.slots import Slots
 from jarvet.paths.surroundings import Surroundings
+from jarvet.provenance.queries import Provenance
 from jarvet.values.facts import Values
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_rules.schema import RuleFile
@@ -27,6 +28,10 @@ class Engine:
     @cached_property
     def paths(self) -> Surroundings:
         return Surroundings(self.graph, self.rules, self.values)
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        return Provenance(self.paths, self.aliases, self.rules)
 
     def fresh(self) -> "Engine":
         """One with no answers yet, so that what it counts does not depend on earlier tasks."""

@@ -44,9 +44,9 @@ class Secret(Usage, frozen=True, kw_only=True):
 
 
 class Predictable(MethodEntry, frozen=True, kw_only=True):
-    """What it puts in `value` can be guessed. With `made_by`, only for a receiver from one of those.
+    """What it puts in `value` can be guessed.
 
-    Such a class is named by the constructor or factory that makes the receiver.
+    With `made_by`, only if a constructor or factory of one of those classes makes the receiver.
     """
 
     rule: Text

@@ -11,7 +11,7 @@ class Candidate(NamedTuple):
     """Of those with one `defect`, the one of the lowest `rank` is reported.
 
     One that `is_minor` becomes a note if another with its `cause` is reported. Its message
-    then ends `as_note` says.
+    then ends as `as_note` says. Minor ones count for that only if each `stands_for_cause`.
     """
 
     defect: Hashable
@@ -20,6 +20,7 @@ class Candidate(NamedTuple):
     cause: Hashable
     is_minor: bool
     as_note: str = ""
+    stands_for_cause: bool = False
 
 
 class Outcome(NamedTuple):

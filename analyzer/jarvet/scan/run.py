@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
+from jarvet.checks.crypto.check import CryptoCheck
 from jarvet.checks.nullness.check import NullCheck
 from jarvet.checks.taint.check import TaintCheck
 from jarvet.checks.typestate.check import TypestateCheck
@@ -70,7 +71,10 @@ def _tasks(engine: Engine, rules: Sequence[Rule], options: Options) -> list[Task
         tasks += TaintCheck(engine, taint, options.sources).tasks()
     if null := [rule for rule in rules if rule.family == "null"]:
         tasks += NullCheck(engine, null, options.notes).tasks()
-    if typestate := [rule for rule in rules if rule.family == "typestate"]:
+    if crypto := [rule for rule in rules if rule.family == "crypto"]:
+        tasks += CryptoCheck(engine, crypto).tasks()
+    # A protocol may also be broken in the name of a crypto rule.
+    if typestate := [rule for rule in rules if rule.family in ("typestate", "crypto")]:
         tasks += TypestateCheck(engine, typestate, options.notes).tasks()
     return tasks
 
@@ -86,11 +90,12 @@ def _best(candidates: list[Candidate]) -> list[Finding]:
     best: dict[Hashable, Candidate] = {}
     for candidate in sorted(candidates, key=lambda each: (each.rank, each.finding.steps)):
         best.setdefault(candidate.defect, candidate)
-    told = {
-        each.cause for each in best.values() if not each.is_minor and each.finding.level != "note"
-    }
-    findings = [
-        _lowered(each) if each.is_minor and each.cause in told else each.finding
-        for each in best.values()
-    ]
+    ordered = sorted(best.values(), key=lambda each: (each.is_minor, each.finding.place))
+    told: set[Hashable] = set()
+    findings = []
+    for each in ordered:
+        is_repeat = each.is_minor and each.cause in told
+        findings.append(_lowered(each) if is_repeat else each.finding)
+        if each.finding.level != "note" and (each.stands_for_cause or not each.is_minor):
+            told.add(each.cause)
     return sorted(findings, key=lambda each: (each.place, each.rule, each.steps))

@@ -67,9 +67,10 @@ class Inputs:
     """By the internal name that the entry's path implies, such as `java/util/Map$Entry`."""
 
     resources: list[Resource] = field(default_factory=list)
-    # Of all files that are not classes, without their folders.
+    """The targets' XML and properties files, in that order too. Very large ones are left out."""
+
     file_names: set[str] = field(default_factory=set)
-    """The XML files of the targets, in the same order. Very large ones are data, and left out."""
+    """Of all files that are not classes, without their folders."""
 
     modules: dict[ClassStore, list[ClassEntry]] = field(default_factory=dict)
     """The module descriptors in each archive or folder that has any."""

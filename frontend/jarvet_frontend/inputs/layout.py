@@ -42,6 +42,9 @@ _NESTED_SUFFIXES = {
 }
 
 
+_RESOURCES = (".xml", ".properties")
+
+
 @dataclass(slots=True)
 class Layout:
     """The paths worth reading, sorted. A class comes with the internal name its path implies."""
@@ -67,7 +70,7 @@ def arrange(paths: Collection[str], kind: Kind, parent: str = "") -> Layout:
     suffixes = _NESTED_SUFFIXES[kind]
     others = [path for path in paths if not path.endswith(".class")]
     archives = sorted(p for p in others if p.lower().endswith(suffixes) and not _is_metadata(p))
-    resources = sorted(p for p in others if p.lower().endswith(".xml") and not _is_metadata(p))
+    resources = sorted(p for p in others if p.lower().endswith(_RESOURCES) and not _is_metadata(p))
 
     ear_libraries = tuple(
         f"{path.removesuffix(_EAR_DESCRIPTOR)}lib/"

@@ -88,6 +88,12 @@ class Mentions:
             and members.field_identity(statement.field) == field
         ]
 
+    def fields_named(self, owner: str, name: str) -> list[FieldRef]:
+        """As the targets name it, for a field whose class may be missing."""
+        statements = [each for body in self._bodies(name) for each in body.statements]
+        named = [each.field for each in statements if isinstance(each, FieldAccess)]
+        return list(dict.fromkeys([each for each in named if each[:2] == (owner, name)]))
+
     def lambdas(self, interface: str) -> list[JavaClass]:
         """The classes of the lambdas and method references that implement an interface."""
         found = self._lambdas.get(interface)

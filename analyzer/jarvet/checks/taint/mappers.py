@@ -71,6 +71,8 @@ class Mappers:
     def _read_files(self) -> None:
         documents = []
         for resource in self._program.index.resources:
+            if not resource.path.lower().endswith(".xml"):
+                continue
             try:
                 data = resource.read()
                 for entry in self._engine.rules.mapper:

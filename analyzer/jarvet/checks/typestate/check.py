@@ -15,6 +15,7 @@ from jarvet.checks.typestate.vocabulary import Vocabulary
 from jarvet.checks.work import Outcome, Task
 from jarvet.engine import Engine
 from jarvet.findings import Skipped
+from jarvet_frontend.program.program import Program
 from jarvet_rules.protocols import Protocol
 from jarvet_rules.schema import Rule
 
@@ -61,15 +62,15 @@ class TypestateCheck:
                 for life in lives.from_seed(seed, verdicts.is_suspect):
                     self.followed += 1
                     outcome.candidates.extend(verdicts.of(life))
-                    outcome.skipped.extend([self._skipped(life)] if life.is_coarse else [])
+                    outcome.skipped.extend([skipped(self._program, life)] if life.is_coarse else [])
             lives.release()
         return outcome
 
-    def _skipped(self, life: Typestates) -> Skipped:
-        call = life.seed.call
-        place = place_of(self._program, call)
-        what = f"for the object of {short_name(call.method)} in {place.method}"
-        return Skipped("query", what, _EXHAUSTED if life.is_exhausted else _COARSE)
+
+def skipped(program: Program, life: Typestates) -> Skipped:
+    call = life.seed.call
+    what = f"for the object of {short_name(call.method)} in {place_of(program, call).method}"
+    return Skipped("query", what, _EXHAUSTED if life.is_exhausted else _COARSE)
 
 
 def _rules_of(protocol: Protocol) -> list[str | None]:

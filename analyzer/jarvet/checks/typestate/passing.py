@@ -117,6 +117,8 @@ class Passing:
         is_wanted = frame.plan.is_callee or (frame.mode.has_duty and TRACKED in store.cells)
         if not is_wanted and not call.block.handlers:
             return
+        if TRACKED in store.cells and not self._vocabulary.counts_failures:
+            return
         if self._failures.finishes(call) and any(each[0] is call.receiver for each in happening):
             return
         failed = store.copy()

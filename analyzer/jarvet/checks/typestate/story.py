@@ -100,4 +100,5 @@ def field_name(slot: str) -> str:
 
 
 def _words(state: str) -> str:
-    return state if state.isalpha() else f'"{state}"'
+    text = state.strip()
+    return text if text.replace(" ", "").replace(",", "").isalpha() else f'"{text}"'

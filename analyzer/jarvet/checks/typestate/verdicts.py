@@ -38,8 +38,9 @@ class Verdicts:
         self._circumstances = Circumstances(flow)
         self._partners = Partners(flow)
 
-    def of(self, life: Typestates) -> list[Candidate]:
-        found = [*self._misuses(life), *self._useless_results(life), *self._leaks(life)]
+    def of(self, life: Typestates, with_leaks: bool = True) -> list[Candidate]:
+        found = [*self._misuses(life), *self._useless_results(life)]
+        found += self._leaks(life) if with_leaks else ()
         self._doubts.release()
         return found
 
@@ -132,7 +133,8 @@ class Verdicts:
     def _is_leak(self, life: Typestates, state: State, value: int) -> int:
         """The states in which it leaks at that end."""
         unfinished = value & self._automaton.unfinished
-        if state.kind in ("asks", "gives"):
+        is_excused = state.kind == "throws" and not self._vocabulary.counts_failures
+        if state.kind in ("asks", "gives") or is_excused:
             return 0
         return unfinished if life.seed.is_adopted else unfinished & self._automaton.unshared
 

@@ -50,6 +50,9 @@ def _is_another(starts: list[protocols.Start], call: Call) -> bool:
 
 
 class Vocabulary:
+    # Whether an exception that skips the end of a protocol makes a leak.
+    counts_failures = True
+
     def __init__(self, around: Surroundings, rules: RuleFile, protocol: protocols.Protocol) -> None:
         self.around = around
         self.protocol = protocol

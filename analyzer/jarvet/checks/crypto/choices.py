@@ -1,0 +1,109 @@
+"""Weak choices: of an algorithm, a size, a protocol or a flag."""
+
+import re
+from collections.abc import Iterator
+
+from jarvet.checks.crypto.naming import Naming
+from jarvet.checks.crypto.story import Stories, printed, told
+from jarvet.checks.crypto.usages import Sites, declared_type, traces_at
+from jarvet.checks.places import short_name
+from jarvet.checks.work import Candidate
+from jarvet.engine import Engine
+from jarvet.provenance.traces import Trace
+from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.ir.body import Stmt
+from jarvet_frontend.ir.statements import Call
+from jarvet_rules.cryptography import Weak, WeakField
+from jarvet_rules.patterns import class_names
+
+
+class Choices:
+    def __init__(self, engine: Engine, stories: Stories, naming: Naming) -> None:
+        self._engine = engine
+        self._stories = stories
+        self._naming = naming
+        self.sites = Sites(engine, [e for e in engine.rules.weak if e.rule in stories.selected])
+
+    def within(self, target: str) -> Iterator[Candidate]:
+        for call, entries in self.sites.within(target):
+            judged: set[tuple[str, Stmt, object]] = set()
+            for entry in entries:
+                if entry.matches is None and entry.below is None:
+                    yield self._candidate(entry, call, entry.problem, None, "")
+                    continue
+                traces = traces_at(self._engine, entry, call)
+                for trace in traces:
+                    text = printed(trace, declared_type(entry.value, call))
+                    key = (entry.rule, trace.start, trace.constant)
+                    if text is not None and key not in judged and _is_weak(entry, text):
+                        judged.add(key)
+                        problem = entry.problem.replace("{}", text)
+                        doubt = self._doubt(entry, trace, traces)
+                        yield self._candidate(entry, call, problem, trace, doubt)
+            yield from self._undetermined(call, entries)
+
+    def _undetermined(self, call: Call, entries: list[Weak]) -> Iterator[Candidate]:
+        named = [e for e in entries if e.matches and not e.minor and e.algorithm is None]
+        for entry in named[:1] if named and named[0].value == "arg0" else []:
+            for trace in traces_at(self._engine, entry, call):
+                if printed(trace) is None and trace.constant is not None:
+                    message = f"what {short_name(call.method)} is given may be weak"
+                    steps = [*told([trace], self._stories.written(trace)), (call, message)]
+                    doubt = "it cannot be determined"
+                    found = self._stories.candidate(entry.rule, call, message, steps, doubt)
+                    yield found._replace(rank=(2, *found.rank))
+
+    def _doubt(self, entry: Weak, trace: Trace, traces: list[Trace]) -> str:
+        """A class that sets up several algorithms when it is loaded leaves the choice to others."""
+        body = trace.start.body
+        others = [each for each in traces if _outermost(each.start) == _outermost(trace.start)]
+        sound = [e for e in others if (text := printed(e)) and not _is_weak(entry, text)]
+        if body.method.name == "<clinit>" and sound and trace.way:
+            return "it is one of several that the class offers"
+        return ""
+
+    def _candidate(
+        self, entry: Weak, call: Call, problem: str, trace: Trace | None, doubt: str
+    ) -> Candidate:
+        stories = self._stories
+        steps = [] if trace is None else told([trace], stories.written(trace))
+        steps.append((call, f"it reaches {short_name(call.method)}" if trace else problem))
+        source = "" if trace is None else stories.source(trace, call)
+        message = f"{problem}{source}; use {entry.instead}"
+        doubt = doubt or self._naming.excuse(entry.rule, [at for at, _ in steps])
+        doubt = doubt or ("it is weak only in some uses" if entry.level else "")
+        cause = _outermost(call)
+        return stories.candidate(entry.rule, call, message, steps, doubt, cause, entry.minor)
+
+    def of_fields(self) -> Iterator[Candidate]:
+        for entry, field in self.fields():
+            for read in self._engine.graph.mentions.accesses(field):
+                if read.result is not None and self._engine.values.can_run(read):
+                    message = f"{entry.problem}; use {entry.instead}"
+                    yield self._stories.candidate(
+                        entry.rule, read, message, [(read, entry.problem)]
+                    )
+
+    def fields(self) -> list[tuple[WeakField, FieldRef]]:
+        """Those that the targets read."""
+        program, mentions = self._engine.program, self._engine.graph.mentions
+        used = {name for header in program.index.targets.values() for name in header.classes}
+        return [
+            (entry, field)
+            for entry in self._engine.rules.weak_field
+            if entry.rule in self._stories.selected
+            for owner in class_names(entry.type)
+            if owner in used
+            for name in entry.fields
+            for field in mentions.fields_named(owner, name)
+        ]
+
+
+def _is_weak(entry: Weak, text: str) -> bool:
+    if entry.below is not None:
+        return text.isascii() and text.isdecimal() and 0 < int(text[:20]) < entry.below
+    return re.fullmatch(entry.matches or "", text, re.IGNORECASE) is not None
+
+
+def _outermost(at: Stmt) -> str:
+    return at.body.method.owner.source_path

@@ -1,0 +1,1 @@
+"""CryptoAnalysis (Späth, chapter 7): check the objects of a type against its CrySL rule."""

@@ -1,0 +1,125 @@
+"""Keys, passwords, IVs, salts and seeds that are written in the program."""
+
+from collections.abc import Hashable, Iterator
+
+from jarvet.checks.crypto.naming import Naming
+from jarvet.checks.crypto.story import Stories, root_of, told
+from jarvet.checks.crypto.usages import Sites, traces_at
+from jarvet.checks.places import short_name
+from jarvet.checks.work import Candidate
+from jarvet.engine import Engine
+from jarvet.provenance.traces import Trace
+from jarvet.values.matching import holds, operand
+from jarvet.values.shape import Shape, uncast
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_rules.cryptography import Secret
+from jarvet_rules.matching import MethodTable
+
+_REVERSES = "reverses"
+
+
+class Secrets:
+    def __init__(self, engine: Engine, stories: Stories, naming: Naming) -> None:
+        self._engine = engine
+        self._stories = stories
+        self._naming = naming
+        entries = [e for e in engine.rules.secret if e.rule in stories.selected]
+        self.sites = Sites(engine, [each for each in entries if not each.may_be_constant])
+        marks = [each for each in engine.rules.mark if each.name == _REVERSES]
+        self._reversing = MethodTable(marks, engine.program.hierarchy)
+
+    def within(self, target: str) -> Iterator[Candidate]:
+        for call, entries in self.sites.within(target):
+            for entry in entries:
+                if entry.first and not is_first_use(call):
+                    continue
+                traces = traces_at(self._engine, entry, call)
+                for trace in traces:
+                    if trace.is_fixed and not _is_empty(trace):
+                        yield self._candidate(entry, call, trace, traces)
+
+    def _candidate(
+        self, entry: Secret, call: ir.Call, trace: Trace, traces: list[Trace]
+    ) -> Candidate:
+        stories, chain = self._stories, root_of(trace)
+        steps = told(chain, stories.written(chain[0], shows_value=False))
+        steps.append((call, f"it is the {entry.what} of {short_name(call.method)}"))
+        is_blank = isinstance(chain[0].start, ir.NewArray) and not chain[0].parts
+        found = "all zeros" if is_blank else "a constant"
+        message = (
+            f"the {entry.what} is {found}{stories.source(chain[0], call)}; use {entry.instead}"
+        )
+        doubt = self._naming.excuse(entry.rule, [at for at, _ in steps])
+        if self._only_reverses(call):
+            doubt = "decryption needs what the encryption chose"
+        elif is_blank and not all(each.is_fixed for each in traces):
+            doubt = "it may only stand in for a value that comes later"
+        elif entry.level:
+            doubt = doubt or "the harm depends on the platform"
+        cause = (entry.rule, self._identity(chain[0]))
+        return stories.candidate(entry.rule, call, message, steps, doubt, cause, is_minor=True)
+
+    def _identity(self, root: Trace) -> Hashable:
+        """The compiler copies a named constant to each of its uses."""
+        owner = root.start.body.method.owner
+        if root.file:
+            return root.file, root.constant
+        for field in owner.fields.values() if isinstance(root.constant, (str, int)) else ():
+            if field.constant_value == root.constant:
+                return field.ref
+        return repr(root.start)
+
+    def _only_reverses(self, call: ir.Call) -> bool:
+        """Whether the parameters that it makes are used to decrypt, and for nothing else."""
+        uses = [] if call.result is None else _uses(call.result)
+        return bool(uses) and all(
+            isinstance(use, ir.Call)
+            and any(
+                operand(each.value, use) is name and holds(each.when, use, self._engine.values)
+                for each in self._reversing.find(use.method)
+            )
+            for use, name in uses
+        )
+
+
+def _uses(value: Var) -> list[tuple[Stmt, Var]]:
+    names, found = [value], []
+    for name in names:
+        for use in name.uses:
+            if isinstance(use, (ir.Copy, ir.Cast)) and use.result is not None:
+                names.append(use.result)
+            else:
+                found.append((use, name))
+    return found
+
+
+def _is_empty(trace: Trace) -> bool:
+    """No secret at all is another matter, and is mostly meant."""
+    root = root_of(trace)[0]
+    return trace.constant is None or trace.length == 0 or root.constant in ("", None)
+
+
+def is_first_use(call: ir.Call) -> bool:
+    """Whether its receiver is made in the method, and nothing is sure to use it before."""
+    made = None if call.receiver is None else uncast(call.receiver)
+    if made is None or not isinstance(made.definition, ir.Call):
+        return (
+            made is not None and isinstance(made.definition, ir.FieldAccess) and _is_set_here(made)
+        )
+    dominates = Shape(call.body).dominators.dominates
+    return not any(
+        isinstance(use, ir.Call) and use.index < call.index and dominates(use.block, call.block)
+        for use, _ in _uses(made)
+    )
+
+
+def _is_set_here(value: Var) -> bool:
+    read = value.definition
+    assert isinstance(read, ir.FieldAccess)
+    earlier = [
+        each
+        for each in read.body.statements[: read.index]
+        if isinstance(each, ir.FieldAccess) and each.field == read.field
+    ]
+    return bool(earlier) and earlier[-1].result is None

@@ -1,0 +1,75 @@
+"""The calls that an entry is about, and the values that it gets there."""
+
+import re
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+from jarvet.engine import Engine
+from jarvet.provenance.traces import Trace, agree
+from jarvet.values.matching import operand
+from jarvet_frontend.classfile.descriptors import signature
+from jarvet_frontend.ir.statements import Call
+from jarvet_rules.cryptography import Usage
+from jarvet_rules.matching import MethodTable
+from jarvet_rules.schema import MethodEntry
+
+_Entry = TypeVar("_Entry", bound=MethodEntry)
+
+
+class Sites(Generic[_Entry]):
+    def __init__(self, engine: Engine, entries: list[_Entry]) -> None:
+        self._engine = engine
+        self._mentions = engine.graph.mentions
+        self.table = MethodTable(entries, engine.program.hierarchy)
+
+    def classes(self) -> list[str]:
+        names = self.table.may_name(self._mentions.names())
+        return self._mentions.classes_calling(names, lambda ref: bool(self.table.find(ref)))
+
+    def within(self, target: str) -> Iterator[tuple[Call, list[_Entry]]]:
+        for call in self._mentions.calls_in(target, lambda ref: bool(self.table.find(ref))):
+            if self._engine.values.can_run(call):
+                yield call, self.table.find(call.method)
+
+
+def traces_at(engine: Engine, entry: Usage, call: Call, is_deep: bool = False) -> list[Trace]:
+    """Those of the entry's value that go with its algorithm."""
+    name, _, inside = entry.value.partition(".")
+    value = operand(name, call)
+    traces = [] if value is None else engine.provenance.of(value, call, is_deep)
+    if entry.algorithm is not None:
+        names = _algorithms(engine, call, entry.algorithm)
+        traces = [each for each in traces if any(agree(each, other) for other in names)]
+    return [part for each in traces for part in elements(each)] if inside else traces
+
+
+def elements(array: Trace) -> list[Trace]:
+    """Also through the conversions of a list."""
+    found = []
+    for chain in array.chains():
+        trace, *outer = chain
+        if isinstance(trace.constant, str) and not any(isinstance(e.constant, str) for e in outer):
+            found.append(trace._replace(way=sum([each.way for each in chain], ())))
+    return found
+
+
+def _algorithms(engine: Engine, call: Call, pattern: str) -> list[Trace]:
+    made = [] if call.receiver is None else engine.provenance.of(call.receiver, call)
+    return [
+        name._replace(choices=name.choices | each.choices)
+        for each in made
+        if isinstance(each.start, Call) and each.start.arguments
+        for name in first_arguments(engine, each)
+        if isinstance(name.constant, str) and re.fullmatch(pattern, name.constant, re.IGNORECASE)
+    ]
+
+
+def first_arguments(engine: Engine, made: Trace) -> list[Trace]:
+    assert isinstance(made.start, Call)
+    return engine.provenance.of(made.start.arguments[0], made.start)
+
+
+def declared_type(name: str, call: Call) -> str:
+    position = int(name[3:]) if name[3:].isdecimal() else None
+    types = signature(call.method.descriptor).parameters
+    return types[position] if position is not None and position < len(types) else ""

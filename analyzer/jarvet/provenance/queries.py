@@ -1,0 +1,66 @@
+"""The question that checks ask. docs/crypto.md states its limits."""
+
+from typing import Final
+
+from jarvet.aliases.queries import Aliases
+from jarvet.paths.surroundings import Surroundings
+from jarvet.provenance.models import ValueModels
+from jarvet.provenance.properties import PropertyFiles
+from jarvet.provenance.search import Search, Tools
+from jarvet.provenance.traces import Trace
+from jarvet.provenance.writes import Writes
+from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_frontend.ir.statements import Call
+from jarvet_rules.cryptography import Predictable
+from jarvet_rules.matching import MethodTable
+from jarvet_rules.patterns import class_names
+from jarvet_rules.schema import RuleFile
+
+BUDGET: Final = 3_000
+
+_Query = tuple[Var, Stmt, bool]
+
+
+class Provenance:
+    def __init__(
+        self, around: Surroundings, aliases: Aliases, rules: RuleFile, budget: int = BUDGET
+    ) -> None:
+        program = around.program
+        models = ValueModels(rules, program.hierarchy, around.graph.library)
+        writes = Writes(around.graph, around.targets, models)
+        self._tools = Tools(around, aliases, models, writes, PropertyFiles(program.index))
+        self._predictable = MethodTable(rules.predictable, program.hierarchy)
+        self._budget = budget
+        self._known: dict[_Query, tuple[list[Trace], bool]] = {}
+        self._unfinished: set[_Query] = set()
+
+    def of(self, value: Var, at: Stmt, is_deep: bool = False) -> list[Trace]:
+        """As it is `at` a use. If it `is_deep`, an unknown call's operands are among its parts."""
+        key = (value, at, is_deep)
+        if key not in self._known:
+            search = Search(self._tools, at, is_deep, self._budget)
+            assert value.definition is not None
+            self._known[key] = search.of(value) or [Trace(value.definition)], search.is_exhausted
+        traces, is_exhausted = self._known[key]
+        self._unfinished.update([key] if is_exhausted else [])
+        return traces
+
+    def generators(self, call: Call) -> list[Predictable]:
+        """The entries that name the call, whether or not its receiver is a weak one."""
+        return self._predictable.find(call.method)
+
+    def is_predictable(self, call: Call) -> bool:
+        return any(self._is_weak(each, call) for each in self.generators(call))
+
+    def _is_weak(self, entry: Predictable, call: Call) -> bool:
+        if entry.made_by is None or call.receiver is None:
+            return True
+        names = class_names(entry.made_by)
+        made = [each.start for each in self.of(call.receiver, call)]
+        return any(isinstance(each, Call) and each.method.owner in names for each in made)
+
+    def take_unfinished(self) -> int:
+        """How many of the queries since the last time ran out of steps."""
+        count = len(self._unfinished)
+        self._unfinished.clear()
+        return count

@@ -1,0 +1,296 @@
+"""One query: go back along def-use edges, and compute on the way forward again.
+
+Calls match their returns. A field holds all that is stored in it, unless Boomerang shows that some
+of that goes to other objects. What a container holds is Boomerang's answer alone.
+"""
+
+from typing import Final, NamedTuple
+
+from jarvet.aliases.local import Name
+from jarvet.aliases.overwrites import Moment
+from jarvet.aliases.queries import Aliases
+from jarvet.paths.surroundings import Surroundings
+from jarvet.provenance.folding import folded, mixed
+from jarvet.provenance.models import ValueModels
+from jarvet.provenance.properties import PropertyFiles
+from jarvet.provenance.traces import Trace
+from jarvet.provenance.writes import Write, Writes
+from jarvet.values import language
+from jarvet.values.lattice import UNKNOWN, Instance, literal
+from jarvet.values.matching import operand
+from jarvet.values.shape import returns_of, uncast
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.constants import EnumConstant
+from jarvet_frontend.classfile.descriptors import STRING
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Stmt, Var
+
+_MAX_DEPTH: Final = 80
+_MAX_TRACES: Final = 64
+_ALIAS_BUDGET: Final = 4_000
+
+# The calls that the search has entered, the innermost last.
+_Calls = tuple[ir.Call, ...]
+
+
+class Tools(NamedTuple):
+    around: Surroundings
+    aliases: Aliases
+    models: ValueModels
+    writes: Writes
+    properties: PropertyFiles
+
+
+class Search:
+    """For a value that is used `at` a statement. If it `is_deep`, it passes unknown calls too."""
+
+    def __init__(self, tools: Tools, at: Stmt, is_deep: bool, budget: int) -> None:
+        self._tools = tools
+        self._graph = tools.around.graph
+        self._program = tools.around.program
+        self._values = tools.around.values
+        self._at = at
+        self._is_deep = is_deep
+        self._steps = budget
+        self._open: set[tuple[Stmt, _Calls]] = set()
+        self._known: dict[tuple[Stmt, _Calls], list[Trace]] = {}
+        self._cycles = 0
+        self.is_exhausted = False
+
+    def of(self, value: Var, calls: _Calls = ()) -> list[Trace]:
+        made = uncast(value).definition
+        assert made is not None
+        return self._from(made, calls)
+
+    def _from(self, made: Stmt, calls: _Calls) -> list[Trace]:
+        key = (made, calls)
+        if key in self._known:
+            return self._known[key]
+        if key in self._open:
+            self._cycles += 1
+            return []
+        self._steps -= 1
+        if self._steps < 0 or len(self._open) > _MAX_DEPTH:
+            self.is_exhausted = True
+            return [Trace(made)]
+        self._open.add(key)
+        cycles = self._cycles
+        found = self._made_by(made, calls)
+        self._open.remove(key)
+        if len(found) > _MAX_TRACES:
+            found = self._fewer(found, made)
+        if cycles == self._cycles:
+            self._known[key] = found
+        return found
+
+    def _fewer(self, traces: list[Trace], at: Stmt) -> list[Trace]:
+        """One for each start, if that is few enough."""
+        firsts = {(each.start, each.constant): each for each in traces[::-1]}
+        found = [each._replace(choices=frozenset()) for each in firsts.values()][::-1]
+        self.is_exhausted |= len(found) > _MAX_TRACES
+        return found if len(found) <= _MAX_TRACES else [*found[: _MAX_TRACES - 1], Trace(at)]
+
+    def _each(self, values: list[Var], calls: _Calls) -> list[list[Trace]]:
+        return [self.of(each, calls) for each in values]
+
+    def _made_by(self, made: Stmt, calls: _Calls) -> list[Trace]:
+        match made:
+            case ir.Const():
+                value = literal(made.value)
+                return [Trace(made, UNKNOWN if isinstance(value, Instance) else value, True)]
+            case ir.Phi():
+                return self._joined(made, calls)
+            case ir.Parameter():
+                return self._given(made, calls)
+            case ir.FieldAccess():
+                return self._read(made)
+            case ir.Call():
+                return self._returned(made, calls)
+            case ir.NewArray():
+                sizes = {each.constant for each in self.of(made.operands[0], calls)}
+                size = sizes.pop() if len(sizes) == 1 else None
+                length = size if isinstance(size, int) else None
+                return [self._filled(Trace(made, UNKNOWN, True, length=length), calls)]
+            case ir.ArrayLoad() if made.result is not None and made.result.kind == "A":
+                return self._held(made)
+            case ir.ArrayLength():
+                lengths = [each.length for each in self.of(made.operands[0], calls)]
+                return [Trace(made) if e is None else Trace(made, e, True) for e in lengths]
+            case ir.Convert() if made.result is not None and made.result.kind == "J":
+                return self.of(made.operands[0], calls)
+            case ir.ArrayLoad() | ir.Binary() | ir.Concat() | ir.Convert() | ir.Negate():
+                return folded(made, self._each(made.operands, calls))
+        return [Trace(made)]
+
+    def _joined(self, phi: ir.Phi, calls: _Calls) -> list[Trace]:
+        block = phi.block
+        traces = [
+            each.choosing((block, calls), source)
+            for value, source in zip(phi.operands, block.predecessors, strict=True)
+            if self._values.can_take(source, block)
+            for each in self.of(value, calls)
+        ]
+        assert phi.result is not None
+        is_loop = any(each.number >= block.number for each in block.predecessors)
+        if is_loop and len(traces) > 1 and (phi.result.kind != "A" or phi.result.type == STRING):
+            # What a loop builds up is not the value that it starts with.
+            return [Trace(phi, UNKNOWN, all(each.is_fixed for each in traces), tuple(traces))]
+        return traces
+
+    def _given(self, parameter: ir.Parameter, calls: _Calls) -> list[Trace]:
+        if calls:
+            return self.of(calls[-1].actuals[parameter.position], calls[:-1])
+        body, found = parameter.body, []
+        callers = [e for e in self._graph.callers(body.method) if self._values.can_run(e.call)]
+        for binding in callers:
+            given = binding.inputs[parameter.position]
+            traces = [Trace(parameter)] if given is None or given.path else self.of(given.base)
+            found += [e.through(binding.call).choosing(body, binding.call) for e in traces]
+        return found if callers else [Trace(parameter)]
+
+    def _read(self, read: ir.FieldAccess) -> list[Trace]:
+        field = self._program.members.field(read.field)
+        if field is None:
+            return [Trace(read)]
+        if field.has(access.ENUM):
+            return [Trace(read, EnumConstant(field.owner.name, field.name), True)]
+        if field.owner.lambda_host is not None:
+            position = list(field.owner.fields.values()).index(field)
+            makers = self._graph.creations(field.owner.name)
+            return [each for made in makers for each in self.of(made.operands[position])]
+        if field.owner.name not in self._program.index.targets:
+            is_setting = field.has(access.STATIC) and field.has(access.FINAL)
+            return [
+                Trace(read, is_fixed=is_setting and self._program.index.is_jdk(field.owner.name))
+            ]
+        stores = [each for each in self._graph.mentions.accesses(field.ref) if each.result is None]
+        stores = [each for each in _last_stores(stores, read) if self._values.can_run(each)]
+        found = [
+            trace.through(store).choosing(field, store)
+            for store in stores
+            for trace in self.of(store.operands[-1])
+        ]
+        if isinstance(field.constant_value, (int, str)) and not stores:
+            return [Trace(read, field.constant_value, True)]
+        if not stores or self._graph.library.is_annotated(field):
+            found.append(Trace(read))
+        if isinstance(read, ir.GetField) and len({each.start for each in found}) > 1:
+            origins = self._origins(read) or []
+            found = [each for each in found if each.start in origins] or found
+        return found
+
+    def _origins(self, read: Stmt) -> list[Stmt] | None:
+        value = read.result
+        if value is None or value.kind != "A":
+            return None
+        moment = Moment(read, after=True)
+        origins = self._tools.aliases.origins(Name(value, ()), moment, _ALIAS_BUDGET)
+        return origins.statements if origins.finished else None
+
+    def _held(self, read: Stmt) -> list[Trace]:
+        found = []
+        for origin in self._origins(read) or [read]:
+            is_made = isinstance(origin, (ir.Const, ir.Concat, ir.NewArray, ir.Call))
+            traces = self._from(origin, ()) if is_made and origin is not read else [Trace(read)]
+            found += [each.through(read) for each in traces]
+        return found
+
+    def _returned(self, call: ir.Call, calls: _Calls) -> list[Trace]:
+        models = self._tools.models
+        if (same := models.gives_back(call)) is not None:
+            return self.of(same, calls)
+        for entry in models.settings.find(call.method):
+            return self._setting(
+                call, operand(entry.key, call), operand(entry.default, call), calls
+            )
+        moves = self._graph.library.effects(call).moves
+        if any(m.same and m.source.path and m.target == (call.result, ()) for m in moves):
+            return self._held(call)
+        if models.pure.find(call.method) or language.may_evaluate(call.method):
+            traces = folded(call, self._each(call.operands, calls))
+            return [self._filled(each, calls) for each in traces]
+        bodies = () if isinstance(call, ir.New) else self._tools.around.targets.of(call).bodies
+        if not bodies or not all(self._program.is_target(each.method) for each in bodies):
+            given = self._each(call.operands if self._is_deep else [], calls)
+            return [Trace(call, parts=tuple([each for traces in given for each in traces]))]
+        if call in calls:
+            self._cycles += 1
+            return []
+        found = [
+            each.through(end)
+            for body in bodies
+            for end in returns_of(body)
+            if self._values.can_run(end)
+            for each in self.of(end.operands[0], (*calls, call))
+        ]
+        # Its arguments may decide the callee's branches.
+        assert call.result is not None
+        sure = self._values.constant(call.result) if len(found) > 1 else UNKNOWN
+        return [each for each in found if sure is UNKNOWN or each.constant == sure] or found
+
+    def _setting(
+        self, call: ir.Call, key: Var | None, default: Var | None, calls: _Calls
+    ) -> list[Trace]:
+        found = []
+        for name in [Trace(call)] if key is None else self.of(key, calls):
+            text = name.constant
+            entries = self._tools.properties.look_up(text) if isinstance(text, str) else []
+            for file, value in entries:
+                is_placeholder = "${" in value
+                known = Trace(call, value, True, choices=name.choices, file=file)
+                found.append(Trace(call) if is_placeholder else known)
+            if not entries:
+                fallbacks = [] if default is None else self.of(default, calls)
+                found += [Trace(call), *[each.through(call) for each in fallbacks]]
+        return found
+
+    def _filled(self, made: Trace, calls: _Calls) -> Trace:
+        """With all that is written into it."""
+        value = made.start.result
+        if (
+            value is None
+            or value.kind != "A"
+            or value.type == STRING
+            or made.constant is not UNKNOWN
+        ):
+            return made
+        writes = [each for each in self._tools.writes.into(value) if self._counts(each, made.start)]
+        # Nobody overwrites what is written out, but an empty buffer is there to be filled.
+        if any(each.is_sure for each in writes) or not isinstance(made.start, ir.NewArray):
+            writes = [each for each in writes if each.is_sure]
+        parts: list[Trace] = []
+        is_fixed = made.is_fixed
+        for at, copied, _ in writes:
+            given = self._each(copied or [], calls if at.body is made.start.body else ())
+            if copied is None:
+                traces = [Trace(at)]
+            elif isinstance(at, ir.ArrayStore):
+                traces = given[0]
+            else:
+                traces = mixed(at, given)
+            is_fixed &= all(each.is_fixed for each in traces)
+            parts += traces
+        return made._replace(is_fixed=is_fixed, parts=(*made.parts, *parts))
+
+    def _counts(self, write: Write, made: Stmt) -> bool:
+        """Not if it comes only after the use."""
+        at, use = write.at, self._at
+        if not at.body is use.body is made.body:
+            return True
+        ahead = self._tools.around.forks[at.body].ahead
+        if at.block is use.block and at.index < use.index:
+            return True
+        return any(ahead[each.number] >> use.block.number & 1 for each in at.block.exits())
+
+
+def _last_stores(stores: list[ir.FieldAccess], read: ir.FieldAccess) -> list[ir.FieldAccess]:
+    """One just before the read, to the same object, hides the others."""
+    holders = list(map(uncast, read.operands))
+    before = [
+        each
+        for each in stores
+        if each.block is read.block
+        and each.index < read.index
+        and list(map(uncast, each.operands[:-1])) == holders
+    ]
+    return before[-1:] or stores
