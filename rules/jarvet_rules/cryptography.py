@@ -20,8 +20,8 @@ class Usage(MethodEntry, frozen=True, kw_only=True):
 class Weak(Usage, frozen=True, kw_only=True):
     """A `value` that `matches`, or is `below` a number. With neither, each call is weak.
 
-    In the `problem`, `{}` stands for the value. A `minor` finding is a note beside another one
-    of its rule in its class.
+    In the `problem`, `{}` stands for the value. A `minor` finding is left out beside another one
+    of its rule in its method.
     """
 
     matches: Text | None = None
@@ -88,7 +88,12 @@ class WeakField(Entry, frozen=True, kw_only=True):
 
 
 class Pure(MethodEntry, frozen=True, kw_only=True):
-    """Its result depends on its operands alone, and it changes none of them."""
+    """Its result depends on its operands alone, and it changes none of them.
+
+    If it `shares`, what is written to the result is written to its first operand too.
+    """
+
+    shares: bool = False
 
 
 class Fills(MethodEntry, frozen=True, kw_only=True):

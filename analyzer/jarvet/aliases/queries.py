@@ -71,7 +71,7 @@ class Aliases:
         shared = (graph, scopes, fitting, values, links, reach, Overwrites(links, scopes, reach))
         unrefined = Receivers(graph.program, links, lambda call: None)
         self._local = Boomerang(*shared, unrefined, is_local=True)
-        self._whole = Boomerang(*shared, unrefined, is_local=False)
+        self._whole = self._plain = Boomerang(*shared, unrefined, is_local=False)
         # Each level asks the one below about receivers, so that no query waits for itself.
         for _ in range(_LEVELS):
             receivers = Receivers(graph.program, links, partial(self._of_receiver, self._whole))
@@ -94,6 +94,11 @@ class Aliases:
                 return Origins(coarse, is_settled, solver.has_jumped, solver.steps)
             limit = min(budget, 2 * limit)
         return Origins(self._found(solver, name.type), True, solver.has_jumped, solver.steps)
+
+    def quick_origins(self, name: Name, moment: Moment, budget: int) -> list[Stmt] | None:
+        """With no queries for receivers, which are not charged. None if it does not finish."""
+        solver = _Solver(self._plain, self._seeds(name, moment, Direction.BACKWARD))
+        return self._found(solver, name.type) if solver.solve(budget) else None
 
     def _of_receiver(self, problem: Boomerang, call: Call) -> list[Stmt] | None:
         name = Name(call.operands[0], ())

@@ -17,8 +17,11 @@ _MAX_COMBINATIONS: Final = 64
 _SPECIFIER: Final = re.compile("%[sd]")
 
 
-def folded(at: Stmt, operands: Sequence[list[Trace]]) -> list[Trace]:
-    """One trace for each constant that it can give, and one for all else."""
+def folded(at: Stmt, operands: Sequence[list[Trace]], joins: bool = False) -> list[Trace]:
+    """One trace for each constant that it can give, and one for all else.
+
+    If it `joins`, it only puts the operands one after the other.
+    """
     known = [[each for each in traces if each.is_fixed] for traces in operands]
     found = []
     is_whole = all(
@@ -29,7 +32,7 @@ def folded(at: Stmt, operands: Sequence[list[Trace]]) -> list[Trace]:
     for chosen in combinations:
         if not agree(*chosen):
             continue
-        constant = _constant(at, chosen)
+        constant = _joined(chosen) if joins else _constant(at, chosen)
         if constant is UNKNOWN:
             return mixed(at, operands)
         choices = frozenset().union(*[each.choices for each in chosen])
@@ -38,19 +41,29 @@ def folded(at: Stmt, operands: Sequence[list[Trace]]) -> list[Trace]:
 
 
 def mixed(at: Stmt, operands: Sequence[list[Trace]]) -> list[Trace]:
-    """The fixed case, if there is one, and then the other. An operand in a cycle has no traces."""
+    """The fixed cases, if there are any, and then the other.
+
+    An operand in a cycle has no traces. Going round once more makes nothing fixed, nor unfixed.
+    """
     fixed = [[e for e in traces if e.is_fixed and e.constant is not None] for traces in operands]
     found = []
-    if all(some or not traces for some, traces in zip(fixed, operands, strict=True)):
+    if all(fixed):
         firsts = fixed[0] if fixed and len(fixed[0]) > 1 else []
         rest = [each for some in fixed[bool(firsts) :] for each in some]
         # Several constants that one conversion meets are several defects.
         found += [Trace(at, UNKNOWN, True, (e, *rest), choices=e.choices) for e in firsts]
         found += [] if firsts else [Trace(at, UNKNOWN, True, tuple(rest))]
     everything = tuple([each for traces in operands for each in traces])
-    if not found or not all(each.is_fixed for each in everything):
+    if not all(each.is_fixed for each in everything) or (all(operands) and not found):
         found.append(Trace(at, parts=everything))
     return found
+
+
+def _joined(pieces: Sequence[Trace]) -> Constant | Unknown:
+    """Only texts, as a literal does not say whether it is a number or a character."""
+    texts = [each.constant if isinstance(each.constant, str) else None for each in pieces]
+    value = _interleaved([""] * (len(texts) + 1), texts)
+    return UNKNOWN if isinstance(value, Instance) else value
 
 
 def _constant(at: Stmt, operands: Sequence[Trace]) -> Constant | Unknown:

@@ -17,6 +17,7 @@ class ValueModels:
         self._hierarchy = hierarchy
         self.pure = MethodTable(rules.pure, hierarchy)
         self.settings = MethodTable(rules.setting, hierarchy)
+        self.generators = MethodTable(rules.predictable, hierarchy)
         self._fills = MethodTable(rules.fills, hierarchy)
         readers: list[MethodEntry] = [*rules.pure, *rules.secret, *rules.weak]
         self._readers = MethodTable(readers, hierarchy)

@@ -20,6 +20,11 @@ class Property(NamedTuple):
     file: str
     value: str
 
+    def is_named(self, text: str) -> bool:
+        """By a path, or as a resource bundle."""
+        names = (text.rpartition(":")[2].lstrip("/"), text.replace(".", "/") + ".properties")
+        return any(f"/{self.file}".endswith(f"/{each}") for each in names)
+
 
 class PropertyFiles:
     def __init__(self, index: ClassIndex) -> None:

@@ -12,11 +12,10 @@ from jarvet.provenance.writes import Writes
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_rules.cryptography import Predictable
-from jarvet_rules.matching import MethodTable
 from jarvet_rules.patterns import class_names
 from jarvet_rules.schema import RuleFile
 
-BUDGET: Final = 3_000
+BUDGET: Final = 400
 
 _Query = tuple[Var, Stmt, bool]
 
@@ -29,7 +28,6 @@ class Provenance:
         models = ValueModels(rules, program.hierarchy, around.graph.library)
         writes = Writes(around.graph, around.targets, models)
         self._tools = Tools(around, aliases, models, writes, PropertyFiles(program.index))
-        self._predictable = MethodTable(rules.predictable, program.hierarchy)
         self._budget = budget
         self._known: dict[_Query, tuple[list[Trace], bool]] = {}
         self._unfinished: set[_Query] = set()
@@ -47,7 +45,7 @@ class Provenance:
 
     def generators(self, call: Call) -> list[Predictable]:
         """The entries that name the call, whether or not its receiver is a weak one."""
-        return self._predictable.find(call.method)
+        return self._tools.models.generators.find(call.method)
 
     def is_predictable(self, call: Call) -> bool:
         return any(self._is_weak(each, call) for each in self.generators(call))

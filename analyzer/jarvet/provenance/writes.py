@@ -5,11 +5,16 @@ from typing import Final, NamedTuple
 from jarvet.paths.plan import RENAMING
 from jarvet.paths.targets import Targets
 from jarvet.provenance.models import ValueModels
+from jarvet.values.shape import Shape, uncast
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt, Var
 
-_MAX_NAMES: Final = 200
+_MAX_NAMES: Final = 100
+
+# The calls that have been entered, the innermost last.
+Calls = tuple[ir.Call, ...]
+_Name = tuple[Var | None, Calls]
 
 
 class Write(NamedTuple):
@@ -26,45 +31,71 @@ class Writes:
         self._program = graph.program
         self._targets = targets
         self._models = models
-        self._known: dict[Var, list[Write]] = {}
+        self._known: dict[tuple[Var, Calls], list[Write]] = {}
 
-    def into(self, made: Var) -> list[Write]:
-        if made not in self._known:
+    def into(self, made: Var, calls: Calls = ()) -> list[Write]:
+        """`calls` lead to the method that makes it, as far as they are known."""
+        first = (made, calls)
+        if first not in self._known:
             found: list[Write] = []
-            names = [made]
-            for name in names:
+            names = [first]
+            for name, outer in names:
                 for use in dict.fromkeys(name.uses):
-                    others = dict.fromkeys(self._follow(use, name, found))
-                    names += [each for each in others if each is not None and each not in names]
+                    others = dict.fromkeys(self._follow(use, name, outer, found))
+                    names += [(e, c) for e, c in others if e is not None and (e, c) not in names]
                 if len(names) > _MAX_NAMES:
                     assert name.definition is not None
                     found.append(Write(name.definition, None, False))
                     break
-            self._known[made] = found
-        return self._known[made]
+            self._known[first] = list({repr(each): each for each in found}.values())
+        return self._known[first]
 
-    def _follow(self, use: Stmt, name: Var, found: list[Write]) -> list[Var | None]:
+    def pieces(self, call: ir.Call) -> list[Var]:
+        """What a builder holds at its `toString`, if it was appended once each, on every path."""
+        builder = call.receiver if call.method.name == "toString" else None
+        made = None if builder is None else uncast(builder).definition
+        while isinstance(made, ir.Call) and (same := self._models.gives_back(made)) is not None:
+            made = uncast(same).definition
+        if not isinstance(made, ir.New) or made.result is None:
+            return []
+        writes = sorted(self.into(made.result), key=lambda each: each.at.index)
+        dominates = Shape(call.body).dominators.dominates
+        pieces = [each for each in made.arguments if each.kind == "A"]
+        for at, copied, _ in writes:
+            is_append = isinstance(at, ir.Call) and at.method.name == "append"
+            is_before = at.body is call.body and at.index < call.index
+            if not (is_append and is_before and dominates(at.block, call.block)):
+                return []
+            if copied is None or len(copied) != 1 or _is_in_loop(at, made):
+                return []
+            pieces += copied
+        return pieces if writes else []
+
+    def _follow(self, use: Stmt, name: Var, calls: Calls, found: list[Write]) -> list[_Name]:
         """It notes what the use writes, and gives the names that it makes."""
         if isinstance(use, RENAMING):
-            return [use.result]
+            return [(use.result, calls)]
         if isinstance(use, ir.Call):
-            return self._call(use, name, found)
+            return self._call(use, name, calls, found)
+        if isinstance(use, ir.Return) and calls:
+            return [(calls[-1].result, calls[:-1])]
         if isinstance(use, ir.Return):
             callers = self._graph.callers(use.body.method)
-            return [output.base for each in callers for output in each.outputs]
+            return [(output.base, ()) for each in callers for output in each.outputs]
         if isinstance(use, (ir.PutField, ir.PutStatic)) and use.operands[-1] is name:
             field = self._program.members.field_identity(use.field)
-            return [each.result for each in self._graph.mentions.accesses(field)]
+            return [(each.result, ()) for each in self._graph.mentions.accesses(field)]
         if isinstance(use, ir.ArrayStore):
             is_target = use.operands[0] is name
             found.append(Write(use, use.operands[2:]) if is_target else Write(use, None, False))
         return []
 
-    def _call(self, call: ir.Call, name: Var, found: list[Write]) -> list[Var | None]:
+    def _call(self, call: ir.Call, name: Var, calls: Calls, found: list[Write]) -> list[_Name]:
         fills = self._models.fills(call, name)
         found += [Write(call, each) for each in fills]
-        if self._models.gives_back(call) is name:
-            return [call.result]
+        is_shared = any(each.shares for each in self._models.pure.find(call.method))
+        if self._models.gives_back(call) is name or (is_shared and call.operands[0] is name):
+            return [(call.result, calls)]
         if fills or self._models.only_reads(call):
             return []
         is_lambda = isinstance(call, ir.New) and call.lambda_class is not None
@@ -76,8 +107,13 @@ class Writes:
         if not bodies and (is_stored or not self._program.index.is_jdk(call.method.owner)):
             found.append(Write(call, None, False))
         return [
-            parameter
-            for body in bodies
+            (parameter, (*calls, call))
+            for body in (bodies if call not in calls else ())
             for actual, parameter in zip(call.actuals, body.parameters, strict=True)
             if actual is name
         ]
+
+
+def _is_in_loop(at: Stmt, since: Stmt) -> bool:
+    loops = Shape(at.body).loops
+    return any(since.block.number < head <= at.block.number <= last for head, last in loops)

@@ -32,13 +32,12 @@ class CryptoCheck:
         naming = Naming(engine.program, engine.rules.telling)
         choices, secrets = Choices(engine, stories, naming), Secrets(engine, stories, naming)
         guesses, verifiers = Guesses(engine, stories, naming), Verifiers(engine, stories, naming)
-        generating = guesses.generators.classes()
         by_class: dict[str, list[_Part]] = {}
         for names, within in (
             (choices.sites.classes(), choices.within),
             (secrets.sites.classes(), secrets.within),
             (guesses.sinks.classes(), guesses.at_sinks),
-            (generating, guesses.by_names),
+            (guesses.generating, guesses.by_names),
         ):
             for name in names:
                 by_class.setdefault(name, []).append(partial(within, name))

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterator
 
+from jarvet.checks.crypto.doubts import is_overridable, offer
 from jarvet.checks.crypto.naming import Naming
-from jarvet.checks.crypto.story import Stories, printed, told
+from jarvet.checks.crypto.story import Stories, identity, printed, told
 from jarvet.checks.crypto.usages import Sites, declared_type, traces_at
 from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate
 from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace
 from jarvet_frontend.classfile.constants import FieldRef
+from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call
 from jarvet_rules.cryptography import Weak, WeakField
@@ -25,26 +27,42 @@ class Choices:
         self.sites = Sites(engine, [e for e in engine.rules.weak if e.rule in stories.selected])
 
     def within(self, target: str) -> Iterator[Candidate]:
-        for call, entries in self.sites.within(target):
-            judged: set[tuple[str, Stmt, object]] = set()
-            for entry in entries:
-                if entry.matches is None and entry.below is None:
+        """A minor entry comes last, and gives way to any other of its rule in the same method."""
+        sites = list(self.sites.within(target))
+        reported: set[tuple[str, str]] = set()
+        for is_minor in (False, True):
+            for call, entries in sites:
+                for found in self._at(call, [e for e in entries if e.minor == is_minor]):
+                    key = (found.finding.rule, found.finding.place.method)
+                    if not (is_minor and key in reported):
+                        yield found
+                    if not is_minor and found.finding.level != "note":
+                        reported.add(key)
+
+    def _at(self, call: Call, entries: list[Weak]) -> Iterator[Candidate]:
+        judged: set[tuple[str, Stmt, object]] = set()
+        for entry in entries:
+            if entry.matches is None and entry.below is None:
+                # A class of the targets is judged by its own code.
+                if call.method.owner not in self._engine.program.index.targets:
                     yield self._candidate(entry, call, entry.problem, None, "")
-                    continue
-                traces = traces_at(self._engine, entry, call)
-                for trace in traces:
-                    text = printed(trace, declared_type(entry.value, call))
-                    key = (entry.rule, trace.start, trace.constant)
-                    if text is not None and key not in judged and _is_weak(entry, text):
-                        judged.add(key)
-                        problem = entry.problem.replace("{}", text)
-                        doubt = self._doubt(entry, trace, traces)
-                        yield self._candidate(entry, call, problem, trace, doubt)
-            yield from self._undetermined(call, entries)
+                continue
+            traces, type_ = traces_at(self._engine, entry, call), declared_type(entry.value, call)
+            if type_ == "Z" and _is_computed(traces):
+                continue
+            for trace in traces:
+                text = printed(trace, type_)
+                key = (entry.rule, trace.start, trace.constant)
+                if text is not None and key not in judged and _is_weak(entry, text):
+                    judged.add(key)
+                    problem = entry.problem.replace("{}", text)
+                    doubt = self._doubt(entry, trace, traces)
+                    yield self._candidate(entry, call, problem, trace, doubt)
+        yield from self._undetermined(call, entries)
 
     def _undetermined(self, call: Call, entries: list[Weak]) -> Iterator[Candidate]:
         named = [e for e in entries if e.matches and not e.minor and e.algorithm is None]
-        for entry in named[:1] if named and named[0].value == "arg0" else []:
+        for entry in [each for each in named if declared_type(each.value, call) == STRING][:1]:
             for trace in traces_at(self._engine, entry, call):
                 if printed(trace) is None and trace.constant is not None:
                     message = f"what {short_name(call.method)} is given may be weak"
@@ -54,13 +72,10 @@ class Choices:
                     yield found._replace(rank=(2, *found.rank))
 
     def _doubt(self, entry: Weak, trace: Trace, traces: list[Trace]) -> str:
-        """A class that sets up several algorithms when it is loaded leaves the choice to others."""
-        body = trace.start.body
-        others = [each for each in traces if _outermost(each.start) == _outermost(trace.start)]
-        sound = [e for e in others if (text := printed(e)) and not _is_weak(entry, text)]
-        if body.method.name == "<clinit>" and sound and trace.way:
-            return "it is one of several that the class offers"
-        return ""
+        if is_overridable(trace, traces):
+            return "it is only the default of a setting"
+        has_sound = any((text := printed(e)) and not _is_weak(entry, text) for e in traces)
+        return offer(self._engine.values, trace, has_sound)
 
     def _candidate(
         self, entry: Weak, call: Call, problem: str, trace: Trace | None, doubt: str
@@ -72,8 +87,8 @@ class Choices:
         message = f"{problem}{source}; use {entry.instead}"
         doubt = doubt or self._naming.excuse(entry.rule, [at for at, _ in steps])
         doubt = doubt or ("it is weak only in some uses" if entry.level else "")
-        cause = _outermost(call)
-        return stories.candidate(entry.rule, call, message, steps, doubt, cause, entry.minor)
+        cause = repr(call) if trace is None else identity(trace)
+        return stories.candidate(entry.rule, call, message, steps, doubt, cause, is_minor=True)
 
     def of_fields(self) -> Iterator[Candidate]:
         for entry, field in self.fields():
@@ -93,17 +108,22 @@ class Choices:
             for entry in self._engine.rules.weak_field
             if entry.rule in self._stories.selected
             for owner in class_names(entry.type)
-            if owner in used
+            if owner in used and owner not in program.index.targets
             for name in entry.fields
             for field in mentions.fields_named(owner, name)
         ]
+
+
+def _is_computed(flags: list[Trace]) -> bool:
+    """A test such as `a || b` is compiled to both constants, and so is a field's first value."""
+    is_passed = all(
+        e.is_fixed and e.way and all(isinstance(at, Call) for at in e.way) for e in flags
+    )
+    has_join = any(isinstance(fork, tuple) for each in flags for fork, _ in each.choices)
+    return len({each.constant for each in flags}) > 1 and (has_join or not is_passed)
 
 
 def _is_weak(entry: Weak, text: str) -> bool:
     if entry.below is not None:
         return text.isascii() and text.isdecimal() and 0 < int(text[:20]) < entry.below
     return re.fullmatch(entry.matches or "", text, re.IGNORECASE) is not None
-
-
-def _outermost(at: Stmt) -> str:
-    return at.body.method.owner.source_path

@@ -35,7 +35,10 @@ class Guesses:
         # A clock is good enough for an IV or a name, and so counts only for its own rule's secrets.
         self._narrow = {each.rule for each in rules.secret if not each.may_be_constant}
         self.generators = Sites(engine, [e for e in entries if e.rule not in self._narrow])
-        self.sinks = Sites(engine, rules.secret if entries else [])
+        self.generating = self.generators.classes()
+        clocks = {each.rule for each in entries} & self._narrow
+        wanted = [each for each in rules.secret if self.generating or each.rule in clocks]
+        self.sinks = Sites(engine, wanted)
 
     def at_sinks(self, target: str) -> Iterator[Candidate]:
         for call, entries in self.sinks.within(target):
@@ -58,8 +61,8 @@ class Guesses:
             for value, at, name in self._named(body):
                 for weak, chain in self._from(value, at):
                     last = f"it becomes {name}"
-                    yield self._candidate(weak, chain, at, f"secret {name}", last, "")
-            if bodies[body] < _MAX_HELPERS and self._returns_guess(body):
+                    yield self._candidate(weak, chain, at, f"secret in {name}", last, "")
+            if bodies[body] < _MAX_HELPERS and body.method.signature.returns in _PLAIN:
                 for caller in self._engine.graph.callers(body.method):
                     waiting += [] if caller.call.body in bodies else [caller.call.body]
                     bodies.setdefault(caller.call.body, bodies[body] + 1)
@@ -68,10 +71,6 @@ class Guesses:
         traces = self._engine.provenance.of(value, at, is_deep=True)
         found = [each for trace in traces for each in self.ingredients(trace)]
         return [each for each in found if each[0].rule not in self._narrow]
-
-    def _returns_guess(self, body: Body) -> bool:
-        ends = [each for each in body.statements if isinstance(each, ir.Return) and each.operands]
-        return any(self._from(e.operands[0], e) for e in ends if e.operands[0].type in _PLAIN)
 
     def _named(self, body: Body) -> Iterator[tuple[Var, Stmt, str]]:
         method = written_in(self._engine.program, body.method)
@@ -104,7 +103,7 @@ class Guesses:
     ) -> Candidate:
         stories, call = self._stories, chain[0].start
         assert isinstance(call, ir.Call)
-        steps = [*told(chain, f"{short_name(call.method)} gives {weak.what}"), (use, last)]
+        steps = [*told(chain, f"{short_name(call.method)} draws on {weak.what}"), (use, last)]
         doubt = doubt or self._naming.excuse(weak.rule, [call, use])
         advice = stories.selected[weak.rule].help
         message = (

@@ -1,10 +1,11 @@
 """Keys, passwords, IVs, salts and seeds that are written in the program."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 
+from jarvet.checks.crypto.doubts import is_overridable
 from jarvet.checks.crypto.naming import Naming
-from jarvet.checks.crypto.story import Stories, root_of, told
-from jarvet.checks.crypto.usages import Sites, traces_at
+from jarvet.checks.crypto.story import Stories, identity, root_of, told
+from jarvet.checks.crypto.usages import Sites, declared_type, traces_at
 from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate
 from jarvet.engine import Engine
@@ -50,25 +51,18 @@ class Secrets:
         message = (
             f"the {entry.what} is {found}{stories.source(chain[0], call)}; use {entry.instead}"
         )
+        is_text = declared_type(entry.value, call) != "[B"
         doubt = self._naming.excuse(entry.rule, [at for at, _ in steps])
         if self._only_reverses(call):
             doubt = "decryption needs what the encryption chose"
         elif is_blank and not all(each.is_fixed for each in traces):
             doubt = "it may only stand in for a value that comes later"
+        elif is_text and is_overridable(trace, traces):
+            doubt = "it is only the default of a setting"
         elif entry.level:
             doubt = doubt or "the harm depends on the platform"
-        cause = (entry.rule, self._identity(chain[0]))
+        cause = identity(chain[0])
         return stories.candidate(entry.rule, call, message, steps, doubt, cause, is_minor=True)
-
-    def _identity(self, root: Trace) -> Hashable:
-        """The compiler copies a named constant to each of its uses."""
-        owner = root.start.body.method.owner
-        if root.file:
-            return root.file, root.constant
-        for field in owner.fields.values() if isinstance(root.constant, (str, int)) else ():
-            if field.constant_value == root.constant:
-                return field.ref
-        return repr(root.start)
 
     def _only_reverses(self, call: ir.Call) -> bool:
         """Whether the parameters that it makes are used to decrypt, and for nothing else."""
@@ -97,7 +91,7 @@ def _uses(value: Var) -> list[tuple[Stmt, Var]]:
 def _is_empty(trace: Trace) -> bool:
     """No secret at all is another matter, and is mostly meant."""
     root = root_of(trace)[0]
-    return trace.constant is None or trace.length == 0 or root.constant in ("", None)
+    return trace.constant is None or 0 in (trace.length, root.length) or root.constant in ("", None)
 
 
 def is_first_use(call: ir.Call) -> bool:

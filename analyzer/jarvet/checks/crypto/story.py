@@ -53,6 +53,15 @@ def _is_option(chain: Chain) -> bool:
     return chain[1].parts[0] is not chain[0] or made.method.name in ("getInstance", "forName")
 
 
+def identity(root: Trace) -> Hashable:
+    """What would be edited to change it. The compiler copies a named constant to each use."""
+    fields = root.start.body.method.owner.fields.values()
+    for field in fields if isinstance(root.constant, str) and not root.file else ():
+        if field.constant_value == root.constant:
+            return field.ref
+    return repr(root.start)
+
+
 def told(chain: Chain, first: str) -> Told:
     return [(chain[0].start, first), *_passed(chain)]
 

@@ -47,15 +47,12 @@ class Verifiers:
                 continue
             at = self._first_line(body)
             stories = self._stories
-            message = f"the {entry.what} accepts anything; {stories.selected[entry.rule].help}"
+            message = f"any {entry.what} is accepted; {stories.selected[entry.rule].help}"
             how = "returns false" if entry.rejects == "false" else "throws"
             steps = [(at, f"nothing in {method.name} ever {how}")]
-            doubt = self._naming.excuse(entry.rule, [at]) or self._doubt(method)
+            doubt = self._naming.excuse(entry.rule, [at])
             cause = method.owner.name
             yield stories.candidate(entry.rule, at, message, steps, doubt, cause, is_minor=True)
-
-    def _doubt(self, method: Method) -> str:
-        return ""
 
     def _first_line(self, body: Body) -> Stmt:
         """A lambda's class only calls the method that holds its code."""
@@ -76,16 +73,13 @@ class Verifiers:
                     return True
                 if bodies and self._is_handed_input(each):
                     is_far = depth >= _MAX_DEPTH
-                    if is_far or any(self._throws(callee, entry, depth) for callee in bodies):
+                    if is_far or any(self._can_reject(entry, e, depth + 1) for e in bodies):
                         return True
         if entry.rejects == "throws" or depth:
             return False
         ends = [each for each in returns_of(body) if each.operands and values.can_run(each)]
         traces = [t for end in ends for t in self._engine.provenance.of(end.operands[0], end)]
         return not traces or any(each.constant != 1 for each in traces)
-
-    def _throws(self, callee: Body, entry: Verifier, depth: int) -> bool:
-        return self._can_reject(entry, callee, depth + 1)
 
     def _is_handed_input(self, call: ir.Call) -> bool:
         return not all(isinstance(uncast(each).definition, ir.Const) for each in call.operands)

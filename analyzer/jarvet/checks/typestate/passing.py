@@ -171,8 +171,15 @@ class Passing:
             return [store]
         elif result is not None and callees.bodies and self._is_asked_again(frame, call):
             store.variables[result] = store.read(answer_cell(store, call))
+        # A factory's object is new, though its name suggests a getter.
+        is_new = frame.seed is not None and frame.seed.call is call and not frame.mode.is_adopted
+        answer = slots.answer(call.method) if is_new else ""
+        if answer:
+            store.forget(lambda cell, fact: cell[1] == answer)
         stores = self._opaque.run(call, callees, store, frame.plan)
         for each in stores:
+            if answer:
+                each.forget(lambda cell, fact: cell[1] == answer)
             self._link(frame, call, each, kin)
         return stores
 

@@ -72,9 +72,10 @@ class Reports:
         text = clause.text if len(clause.text) <= _MAX_QUOTED else clause.text[:_MAX_QUOTED] + "..."
         demand = f"{_file(made)}:{clause.line} requires {text}"
         doubt = "it cannot be determined" if ruling.truth is Truth.UNKNOWN else ""
-        name, given = _blamed(ruling)
+        call = _blamed_call(made, clause.expression)
+        name, given = ("", None) if call else _blamed(ruling)
         if given is None:
-            at = _blamed_call(made, clause.expression)
+            at = call or made.origin
             return stories.candidate(rule, at, demand, [(at, demand)], doubt)
         if given.trace.constant is None and ruling.is_requirement:
             doubt = "null mostly asks for a sound default"
@@ -106,13 +107,13 @@ def _blamed(ruling: Ruling) -> tuple[str, Given | None]:
     if ruling.truth is Truth.UNKNOWN and not ruling.is_requirement:
         every = [*names, *ruling.case]
         names = [each for each in every if printed(ruling.case[each].trace) is None] or names
-    names = [each for each in names if each != model.THIS] or names
+    names = [each for each in names if each != model.THIS] or names or list(ruling.case)
     return (names[0], ruling.case[names[0]]) if names else ("", None)
 
 
-def _blamed_call(made: Made, expression: model.Expression) -> Stmt:
+def _blamed_call(made: Made, expression: model.Expression) -> Stmt | None:
     tests = [e for e in parts_of(_conclusion(expression)) if isinstance(e, model.CallTo)]
-    return next((call for each in tests for call in made.having(each.labels)), made.origin)
+    return next((call for each in tests for call in made.having(each.labels)), None)
 
 
 def _described(given: Given, is_secret: bool) -> str:

@@ -18,7 +18,6 @@ from jarvet_rules.crysl import model
 Term = int | str | None | Truth
 
 _TRANSFORMATION: Final = ("alg", "mode", "pad")
-_MAX_BITS: Final = 1 << 16
 _COMPARISONS: Final[dict[str, Callable[[Any, Any], bool]]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -83,9 +82,6 @@ class Evaluation:
                 return truth(not trace.is_fixed or trace.constant is None)
             case model.Predicate(name, (model.Variable(subject), *rest)) if subject in self._case:
                 return self._has(self._case[subject], name, list(map(self.term, rest)))
-            case model.Variable() | model.Literal():
-                value = self.term(expression)
-                return value if isinstance(value, Truth) else truth(bool(value))
         return Truth.UNBOUND
 
     def _compared(self, test: model.Operation) -> Truth:
@@ -169,6 +165,4 @@ def _computed(name: str, left: Term, right: Term) -> Term:
     if name in "/%" and right:
         quotient = abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
         return quotient if name == "/" else left - quotient * right
-    if name == "^" and 0 <= right * (left.bit_length() - 1) <= _MAX_BITS and right >= 0:
-        return int(left**right)
     return {"+": left + right, "-": left - right, "*": left * right}.get(name, Truth.UNKNOWN)

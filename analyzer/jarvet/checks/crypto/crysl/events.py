@@ -43,6 +43,11 @@ class Events:
         named = [each for each in self.spec.forbidden if each.name == method.name]
         return next((each for each in named if self._fit(list(each.parameters), method)), None)
 
+    def label(self, method: MethodRef) -> str:
+        """A forbidden call moves the automaton as the event does that should take its place."""
+        event, forbidden = self.of(method), self.forbidden(method)
+        return event.label if event else min(forbidden.instead, default="") if forbidden else ""
+
     def _is_member(self, method: MethodRef) -> bool:
         is_constructor = method.name == "<init>"
         return method.owner == self.spec.type if is_constructor else self.can_name(method.owner)

@@ -10,7 +10,7 @@ from jarvet.checks.crypto.crysl.truth import Truth, either, worst
 from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace
 from jarvet_frontend.ir.body import Stmt
-from jarvet_frontend.ir.statements import Call, NewArray
+from jarvet_frontend.ir.statements import Call, New, NewArray
 from jarvet_rules.crysl import model
 
 
@@ -43,7 +43,7 @@ class Judge:
     def _subjects(self, made: Made, promise: model.Promise) -> Iterator[tuple[Stmt, Call | None]]:
         subject = promise.predicate.arguments[0]
         name = subject.name if isinstance(subject, model.Variable) else ""
-        if name == model.THIS:
+        if name == model.THIS and (promise.after is None or made.having(promise.after)):
             yield made.origin, None
         for call in made.calls:
             value = made.events.bound(call).get(name)
@@ -87,25 +87,21 @@ class Judge:
         if self._is_negated(trace.start, name, at):
             return Truth.FAILS
         offers = [e for e in self._offers.get(trace.start, []) if self._comes_before(e.call, at)]
-        answers = [
-            self._kept(each, at, arguments)
-            for each in offers
-            if each.promise.predicate.name == name
-        ]
+        answers = [self._kept(e, at, arguments) for e in offers if e.promise.predicate.name == name]
         if answers:
             return either(answers)
         makers = self._population.at.get(trace.start, [])
         if any(each.forbidden for each in makers):
             return Truth.EXCUSED
         # What is read from somewhere may well have been made soundly.
-        is_known = trace.is_fixed or bool(offers) or self._is_unspecified(trace)
-        return Truth.FAILS if is_known else Truth.UNKNOWN
+        is_known = trace.is_fixed or bool(offers) or isinstance(trace.start, New)
+        return Truth.FAILS if is_known or self._is_predictable(trace) else Truth.UNKNOWN
 
     def predicates(self, start: Stmt) -> set[str]:
         """The names of those that what it makes can have."""
         return {each.promise.predicate.name for each in self._offers.get(start, [])}
 
-    def _is_unspecified(self, trace: Trace) -> bool:
+    def _is_predictable(self, trace: Trace) -> bool:
         """Whether it is made by a generator that the bundled rules know to be weak."""
         fills = trace.parts if isinstance(trace.start, NewArray) else ()
         calls = [e.start for e in (trace, *fills) if isinstance(e.start, Call)]

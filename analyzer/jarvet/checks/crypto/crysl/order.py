@@ -42,19 +42,22 @@ class Order(Vocabulary):
             for value in call.arguments if self._watches(call) else ():
                 if value.kind == "A" and self.events.can_name(class_of_type(value.type)):
                     events[value] = [_event(LOOK)]
-            event = self.events.of(call.method)
-            if event and event.label in self.protocol.on and call.receiver and not makes(call):
-                events[call.receiver] = [_event(event.label)]
+            label = self.events.label(call.method)
+            if label in self.protocol.on and call.receiver and not makes(call):
+                events[call.receiver] = [_event(label)]
             self._own[call] = super().at(call)._replace(events=events)
         return self._own[call]
 
     def start(self, origin: Call) -> protocols.Start:
-        spec, event = self.events.spec, self.events.of(origin.method)
+        spec, label = self.events.spec, self.events.label(origin.method)
         first = spec.order.moves[0]
-        if event is not None and makes(origin) and event.label in first:
-            state = self.names[first[event.label]]
+        if makes(origin) and label in first:
+            state = self.names[first[label]]
+        elif not self._is_made_by_event():
+            state = self.names[0]
         else:
-            state = _FOREIGN if self._is_made_by_event() else self.names[0]
+            later = {each for moves in spec.order.moves for each in moves.values()}
+            state = self.names[later.pop()] if len(later) == 1 else _FOREIGN
         if state not in self._starts:
             start = protocols.Start(type="", methods=[], protocol=self.protocol.id, state=state)
             self._starts[state] = start

@@ -1,0 +1,66 @@
+"""Signs that the program only offers a weak value, and leaves the choice to its users."""
+
+import re
+
+from jarvet.provenance.traces import Trace
+from jarvet.values.conditions import IsAmong, IsTrue
+from jarvet.values.facts import Values
+from jarvet_frontend.classfile.model import Field, Method
+from jarvet_frontend.ir.body import Stmt
+from jarvet_frontend.ir.statements import Call
+
+
+def is_overridable(trace: Trace, traces: list[Trace]) -> bool:
+    """Whether it is the first value of a field in which something unknown is stored elsewhere."""
+    stores = _stores(trace)
+    others = {
+        field
+        for each in traces
+        if not each.is_fixed
+        for field, store in _stores(each).items()
+        if stores.get(field, store) is not store
+    }
+    return any(stores[field].body.method.name in ("<init>", "<clinit>") for field in others)
+
+
+def _stores(trace: Trace) -> dict[Field, Stmt]:
+    choices = [each for chain in trace.chains() for each in chain[0].choices]
+    return {a: b for a, b in choices if isinstance(a, Field) and isinstance(b, Stmt)}
+
+
+def offer(values: Values, trace: Trace, has_alternative: bool) -> str:
+    """The reason, if it is one choice in a catalogue. `has_alternative` is about the same use."""
+    method, name = trace.start.body.method, _algorithm(str(trace.constant))
+    if _is_deprecated(method):
+        return "the code that chooses it is deprecated"
+    if not has_alternative:
+        return ""
+    if name and any(name in _letters(each) for each in _selectors(values, trace.start)):
+        return "the input asks for it by name"
+    is_loaded = method.name == "<clinit>" and bool(trace.way)
+    is_own_class = method.name == "<init>" and name in _letters(method.owner.source_path)
+    return "it is one of several that the program offers" if is_loaded or is_own_class else ""
+
+
+def _is_deprecated(method: Method) -> bool:
+    annotations = [*method.annotations, *method.owner.annotations]
+    return any(each.type.strip("L;") == "java/lang/Deprecated" for each in annotations)
+
+
+def _selectors(values: Values, at: Stmt) -> list[str]:
+    """The texts that some value is known to equal there."""
+    found: list[object] = []
+    for each in values.conditions_at(at):
+        if isinstance(each, IsAmong) and each.holds:
+            found += [getattr(key, "name", key) for key in each.keys]
+        elif isinstance(each, IsTrue) and each.holds and isinstance(each.value.definition, Call):
+            found += map(values.constant, each.value.definition.operands)
+    return [each for each in found if isinstance(each, str)]
+
+
+def _algorithm(text: str) -> str:
+    return _letters(text.partition("/")[0])
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text).lower()
