@@ -122,7 +122,7 @@ class Search:
             case ir.Parameter():
                 return self._given(made, calls)
             case ir.FieldAccess():
-                return self._read(made)
+                return self._read(made, calls)
             case ir.Call():
                 return self._returned(made, calls)
             case ir.NewArray():
@@ -179,7 +179,7 @@ class Search:
         users = self._graph.mentions.classes_calling([mention_of(ref)], may_be_it)
         return len(users) <= _MAX_CALLERS
 
-    def _read(self, read: ir.FieldAccess) -> list[Trace]:
+    def _read(self, read: ir.FieldAccess, calls: Calls) -> list[Trace]:
         field = self._program.members.field(read.field)
         if field is None:
             return [Trace(read)]
@@ -198,13 +198,50 @@ class Search:
         found = [
             trace.choosing(field, store)
             for store in _last_stores(stores, read)
-            for trace in self._past(store, self.of(store.operands[-1]))
+            for outer in self._constructions(store, read, calls)
+            for trace in self._past(store, self.of(store.operands[-1], outer))
         ]
         if isinstance(field.constant_value, (int, str)) and not stores:
             return [Trace(read, field.constant_value, True)]
         if not stores or self._graph.library.is_annotated(field):
             found.append(Trace(read))
         return self._refined(read, found)
+
+    def _constructions(self, store: Stmt, read: ir.FieldAccess, calls: Calls) -> list[Calls]:
+        """The ways into a constructor's store from where the object that is read is made."""
+        is_initial = type(store) is ir.PutField and store.body.method.name == "<init>"
+        if not is_initial or uncast(store.operands[0]) is not store.body.parameters[0]:
+            return [()]
+        if isinstance(uncast(read.operands[0]).definition, ir.Parameter) and not calls:
+            return [()]
+        ways = []
+        for holder in self.of(read.operands[0], calls):
+            made = self._allocation(holder)
+            if made is None and holder.constant is not None:
+                return [()]
+            ways += self._ways_from((made,), store.body) if made else []
+        return ways
+
+    def _allocation(self, holder: Trace) -> ir.New | None:
+        made: Stmt | None = holder.start
+        if isinstance(holder.constant, EnumConstant) and isinstance(made, ir.GetStatic):
+            field = self._program.members.field_identity(made.field)
+            stores = [e for e in self._graph.mentions.accesses(field) if e.result is None]
+            made = uncast(stores[0].operands[0]).definition if stores else None
+        return made if isinstance(made, ir.New) else None
+
+    def _ways_from(self, calls: Calls, constructor: Body) -> list[Calls]:
+        """Along the calls of `this` and `super`."""
+        bodies = self._tools.around.targets.of(calls[-1]).bodies
+        if constructor in bodies:
+            return [calls]
+        return [
+            way
+            for body in bodies
+            for each in body.statements
+            if type(each) is ir.Invoke and each.method.name == "<init>" and each not in calls
+            for way in self._ways_from((*calls, each), constructor)
+        ]
 
     def _refined(self, read: Stmt, traces: list[Trace]) -> list[Trace]:
         """Without those that are stored in the same field of other objects."""

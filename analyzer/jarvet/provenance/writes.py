@@ -104,7 +104,10 @@ class Writes:
             move.same and move.source.base is name and move.target.path
             for move in self._graph.library.effects(call).moves
         )
-        if not bodies and (is_stored or not self._program.index.is_jdk(call.method.owner)):
+        if not bodies and name in call.arguments and not name.type.startswith("["):
+            # The library calls that write to arrays are few, and all have a model. Not so here.
+            found.append(Write(call, None))
+        elif not bodies and (is_stored or not self._program.index.is_jdk(call.method.owner)):
             found.append(Write(call, None, False))
         return [
             (parameter, (*calls, call))

@@ -75,7 +75,7 @@ class Choices:
         if is_overridable(trace, traces):
             return "it is only the default of a setting"
         has_sound = any((text := printed(e)) and not _is_weak(entry, text) for e in traces)
-        return offer(self._engine.values, trace, has_sound)
+        return offer(self._engine.values, trace, len(traces) > 1, has_sound)
 
     def _candidate(
         self, entry: Weak, call: Call, problem: str, trace: Trace | None, doubt: str

@@ -28,18 +28,21 @@ def _stores(trace: Trace) -> dict[Field, Stmt]:
     return {a: b for a, b in choices if isinstance(a, Field) and isinstance(b, Stmt)}
 
 
-def offer(values: Values, trace: Trace, has_alternative: bool) -> str:
-    """The reason, if it is one choice in a catalogue. `has_alternative` is about the same use."""
+def offer(values: Values, trace: Trace, has_other: bool, has_sound: bool) -> str:
+    """The reason, if it is one choice in a catalogue. The same use may have other values."""
     method, name = trace.start.body.method, _algorithm(str(trace.constant))
     if _is_deprecated(method):
         return "the code that chooses it is deprecated"
-    if not has_alternative:
-        return ""
-    if name and any(name in _letters(each) for each in _selectors(values, trace.start)):
+    if (
+        has_other
+        and name
+        and any(name in _letters(each) for each in _selectors(values, trace.start))
+    ):
         return "the input asks for it by name"
     is_loaded = method.name == "<clinit>" and bool(trace.way)
     is_own_class = method.name == "<init>" and name in _letters(method.owner.source_path)
-    return "it is one of several that the program offers" if is_loaded or is_own_class else ""
+    is_offered = has_sound and (is_loaded or is_own_class)
+    return "it is one of several that the program offers" if is_offered else ""
 
 
 def _is_deprecated(method: Method) -> bool:

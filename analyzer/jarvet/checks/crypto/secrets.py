@@ -91,6 +91,8 @@ def _uses(value: Var) -> list[tuple[Stmt, Var]]:
 def _is_empty(trace: Trace) -> bool:
     """No secret at all is another matter, and is mostly meant."""
     root = root_of(trace)[0]
+    if isinstance(root.start, ir.Call) and not root.file:
+        return True
     return trace.constant is None or 0 in (trace.length, root.length) or root.constant in ("", None)
 
 
