@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from benchmarks import alias_queries, callgraph, explosion, lowering, spotbugs, startup
+from benchmarks import alias_queries, callgraph, crypto, explosion, lowering, spotbugs, startup
 from benchmarks.artifacts import ArtifactError
 from benchmarks.timing import BenchmarkError, Comparison, Cost, Figure, measure
 from jarvet_frontend.lowering import lower
@@ -20,6 +20,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[Comparison | Figure]]] = {
     "callgraph": callgraph.comparisons,
     "explosion": explosion.figures,
     "aliases": alias_queries.figures,
+    "crypto": crypto.comparisons,
     "startup": startup.comparisons,
     "spotbugs": spotbugs.comparisons,
 }

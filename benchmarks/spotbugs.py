@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Final
 
@@ -15,7 +15,9 @@ FAMILIES: Final = ("taint", "null", "typestate")
 JARS: Final = {coordinate.split(":")[1]: coordinate for coordinate in artifacts.REAL_JARS}
 
 
-def comparisons(names: Collection[str] = (), with_plugin: bool = True) -> list[Comparison]:
+def comparisons(
+    names: Collection[str] = (), with_plugin: bool = True, families: Sequence[str] = FAMILIES
+) -> list[Comparison]:
     """For the jars with these artifact names, or for all."""
     java = artifacts.jdk_home(25) / "bin" / "java"
     libraries = os.pathsep.join(map(str, artifacts.fetch_with_dependencies(SPOTBUGS)))
@@ -28,13 +30,13 @@ def comparisons(names: Collection[str] = (), with_plugin: bool = True) -> list[C
     return [
         Comparison(
             jar.stem,
-            _scan(FAMILIES[0], jar),
+            _scan(families[0], jar),
             Command("SpotBugs", [*spotbugs, jar]),
             target=0.25,
             # SpotBugs takes most of a minute on a large jar, which dwarfs a cold file cache.
             runs=1,
             warm_peers=False,
-            also=[_scan(family, jar) for family in FAMILIES[1:]],
+            also=[_scan(family, jar) for family in families[1:]],
             others=[
                 Command("SpotBugs with Find Security Bugs", [*spotbugs, "-pluginList", each, jar])
                 for each in plugins

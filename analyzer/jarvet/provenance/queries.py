@@ -6,8 +6,9 @@ from jarvet.aliases.queries import Aliases
 from jarvet.paths.surroundings import Surroundings
 from jarvet.provenance.models import ValueModels
 from jarvet.provenance.properties import PropertyFiles
-from jarvet.provenance.search import Search, Tools
+from jarvet.provenance.search import Search
 from jarvet.provenance.traces import Trace
+from jarvet.provenance.walk import Tools
 from jarvet.provenance.writes import Writes
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from typing import Final
 
-from jarvet.checks.crypto.doubts import is_overridable, offer
+from jarvet.checks.crypto.doubts import is_optional, is_overridable, offer
 from jarvet.checks.crypto.naming import Naming
-from jarvet.checks.crypto.story import Stories, identity, printed, told
+from jarvet.checks.crypto.reversal import REVERSED, Reversal
+from jarvet.checks.crypto.story import Stories, Told, identity, printed, told
 from jarvet.checks.crypto.usages import Sites, declared_type, traces_at
 from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate
@@ -18,12 +20,15 @@ from jarvet_frontend.ir.statements import Call
 from jarvet_rules.cryptography import Weak, WeakField
 from jarvet_rules.patterns import class_names
 
+_OPTIONAL: Final = "an option turns it on"
+
 
 class Choices:
     def __init__(self, engine: Engine, stories: Stories, naming: Naming) -> None:
         self._engine = engine
         self._stories = stories
         self._naming = naming
+        self._reversal = Reversal(engine)
         self.sites = Sites(engine, [e for e in engine.rules.weak if e.rule in stories.selected])
 
     def within(self, target: str) -> Iterator[Candidate]:
@@ -75,7 +80,7 @@ class Choices:
         if is_overridable(trace, traces):
             return "it is only the default of a setting"
         has_sound = any((text := printed(e)) and not _is_weak(entry, text) for e in traces)
-        return offer(self._engine.values, trace, len(traces) > 1, has_sound)
+        return offer(self._engine, trace, len(traces) > 1, has_sound)
 
     def _candidate(
         self, entry: Weak, call: Call, problem: str, trace: Trace | None, doubt: str
@@ -86,6 +91,7 @@ class Choices:
         source = "" if trace is None else stories.source(trace, call)
         message = f"{problem}{source}; use {entry.instead}"
         doubt = doubt or self._naming.excuse(entry.rule, [at for at, _ in steps])
+        doubt = doubt or (REVERSED if self._reversal.is_only_use(call) else "")
         doubt = doubt or ("it is weak only in some uses" if entry.level else "")
         cause = repr(call) if trace is None else identity(trace)
         return stories.candidate(entry.rule, call, message, steps, doubt, cause, is_minor=True)
@@ -95,9 +101,9 @@ class Choices:
             for read in self._engine.graph.mentions.accesses(field):
                 if read.result is not None and self._engine.values.can_run(read):
                     message = f"{entry.problem}; use {entry.instead}"
-                    yield self._stories.candidate(
-                        entry.rule, read, message, [(read, entry.problem)]
-                    )
+                    doubt = _OPTIONAL if is_optional(self._engine, read) else ""
+                    steps: Told = [(read, entry.problem)]
+                    yield self._stories.candidate(entry.rule, read, message, steps, doubt)
 
     def fields(self) -> list[tuple[WeakField, FieldRef]]:
         """Those that the targets read."""

@@ -1,10 +1,13 @@
 """Signs that the program only offers a weak value, and leaves the choice to its users."""
 
 import re
+from collections.abc import Hashable
 
+from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace
 from jarvet.values.conditions import IsAmong, IsTrue
 from jarvet.values.facts import Values
+from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.model import Field, Method
 from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call
@@ -20,15 +23,26 @@ def is_overridable(trace: Trace, traces: list[Trace]) -> bool:
         for field, store in _stores(each).items()
         if stores.get(field, store) is not store
     }
-    return any(stores[field].body.method.name in ("<init>", "<clinit>") for field in others)
+    if any(stores[field].body.method.name in ("<init>", "<clinit>") for field in others):
+        return True
+    # Or it stands in where such a field is not set.
+    return any(not e.is_fixed and _stores(e) and _part_at_a_join(trace, e) for e in traces)
+
+
+def _part_at_a_join(one: Trace, other: Trace) -> bool:
+    ours, theirs = [{a: b for a, b in _choices(e) if isinstance(a, tuple)} for e in (one, other)]
+    return any(theirs.get(join, way) is not way for join, way in ours.items())
+
+
+def _choices(trace: Trace) -> list[tuple[Hashable, Hashable]]:
+    return [each for chain in trace.chains() for each in chain[0].choices]
 
 
 def _stores(trace: Trace) -> dict[Field, Stmt]:
-    choices = [each for chain in trace.chains() for each in chain[0].choices]
-    return {a: b for a, b in choices if isinstance(a, Field) and isinstance(b, Stmt)}
+    return {a: b for a, b in _choices(trace) if isinstance(a, Field) and isinstance(b, Stmt)}
 
 
-def offer(values: Values, trace: Trace, has_other: bool, has_sound: bool) -> str:
+def offer(engine: Engine, trace: Trace, has_other: bool, has_sound: bool) -> str:
     """The reason, if it is one choice in a catalogue. The same use may have other values."""
     method, name = trace.start.body.method, _algorithm(str(trace.constant))
     if _is_deprecated(method):
@@ -36,13 +50,29 @@ def offer(values: Values, trace: Trace, has_other: bool, has_sound: bool) -> str
     if (
         has_other
         and name
-        and any(name in _letters(each) for each in _selectors(values, trace.start))
+        and any(name in _letters(each) for each in _selectors(engine.values, trace.start))
     ):
         return "the input asks for it by name"
     is_loaded = method.name == "<clinit>" and bool(trace.way)
     is_own_class = method.name == "<init>" and name in _letters(method.owner.source_path)
-    is_offered = has_sound and (is_loaded or is_own_class)
+    is_offered = has_sound and (is_loaded or is_own_class or _is_shorthand(engine, trace, name))
     return "it is one of several that the program offers" if is_offered else ""
+
+
+def _is_shorthand(engine: Engine, trace: Trace, name: str) -> bool:
+    """Whether its method is named after it, only passes it on, and is there for others to call."""
+    body = trace.start.body
+    is_api = body.method.is_static and body.method.has(access.PUBLIC) and bool(body.parameters)
+    is_one_call = sum(isinstance(each, Call) for each in body.statements) == 1
+    is_named = name in _letters(body.method.name)
+    return is_api and is_one_call and is_named and not engine.graph.callers(body.method)
+
+
+def is_optional(engine: Engine, at: Stmt) -> bool:
+    """Whether it runs only if one of the program's flags says so."""
+    tests = [e.value.definition for e in engine.values.conditions_at(at) if isinstance(e, IsTrue)]
+    is_jdk = engine.program.index.is_jdk
+    return any(not (isinstance(e, Call) and is_jdk(e.method.owner)) for e in tests)
 
 
 def _is_deprecated(method: Method) -> bool:

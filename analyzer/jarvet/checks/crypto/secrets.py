@@ -4,20 +4,17 @@ from collections.abc import Iterator
 
 from jarvet.checks.crypto.doubts import is_overridable
 from jarvet.checks.crypto.naming import Naming
+from jarvet.checks.crypto.reversal import REVERSED, Reversal
 from jarvet.checks.crypto.story import Stories, identity, root_of, told
-from jarvet.checks.crypto.usages import Sites, declared_type, traces_at
+from jarvet.checks.crypto.usages import Sites, declared_type, traces_at, uses_of
 from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate
 from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace
-from jarvet.values.matching import holds, operand
 from jarvet.values.shape import Shape, uncast
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_frontend.ir.body import Var
 from jarvet_rules.cryptography import Secret
-from jarvet_rules.matching import MethodTable
-
-_REVERSES = "reverses"
 
 
 class Secrets:
@@ -27,8 +24,7 @@ class Secrets:
         self._naming = naming
         entries = [e for e in engine.rules.secret if e.rule in stories.selected]
         self.sites = Sites(engine, [each for each in entries if not each.may_be_constant])
-        marks = [each for each in engine.rules.mark if each.name == _REVERSES]
-        self._reversing = MethodTable(marks, engine.program.hierarchy)
+        self._reversal = Reversal(engine)
 
     def within(self, target: str) -> Iterator[Candidate]:
         for call, entries in self.sites.within(target):
@@ -53,8 +49,8 @@ class Secrets:
         )
         is_text = declared_type(entry.value, call) != "[B"
         doubt = self._naming.excuse(entry.rule, [at for at, _ in steps])
-        if self._only_reverses(call):
-            doubt = "decryption needs what the encryption chose"
+        if self._reversal.is_only_use(call):
+            doubt = REVERSED
         elif is_blank and not all(each.is_fixed for each in traces):
             doubt = "it may only stand in for a value that comes later"
         elif is_text and is_overridable(trace, traces):
@@ -63,29 +59,6 @@ class Secrets:
             doubt = doubt or "the harm depends on the platform"
         cause = identity(chain[0])
         return stories.candidate(entry.rule, call, message, steps, doubt, cause, is_minor=True)
-
-    def _only_reverses(self, call: ir.Call) -> bool:
-        """Whether the parameters that it makes are used to decrypt, and for nothing else."""
-        uses = [] if call.result is None else _uses(call.result)
-        return bool(uses) and all(
-            isinstance(use, ir.Call)
-            and any(
-                operand(each.value, use) is name and holds(each.when, use, self._engine.values)
-                for each in self._reversing.find(use.method)
-            )
-            for use, name in uses
-        )
-
-
-def _uses(value: Var) -> list[tuple[Stmt, Var]]:
-    names, found = [value], []
-    for name in names:
-        for use in name.uses:
-            if isinstance(use, (ir.Copy, ir.Cast)) and use.result is not None:
-                names.append(use.result)
-            else:
-                found.append((use, name))
-    return found
 
 
 def _is_empty(trace: Trace) -> bool:
@@ -106,7 +79,7 @@ def is_first_use(call: ir.Call) -> bool:
     dominates = Shape(call.body).dominators.dominates
     return not any(
         isinstance(use, ir.Call) and use.index < call.index and dominates(use.block, call.block)
-        for use, _ in _uses(made)
+        for use, _ in uses_of(made)
     )
 
 

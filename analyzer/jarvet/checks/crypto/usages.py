@@ -8,7 +8,8 @@ from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace, agree
 from jarvet.values.matching import operand
 from jarvet_frontend.classfile.descriptors import signature
-from jarvet_frontend.ir.statements import Call
+from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_frontend.ir.statements import Call, Cast, Copy
 from jarvet_rules.cryptography import Usage
 from jarvet_rules.matching import MethodTable
 from jarvet_rules.schema import MethodEntry
@@ -73,3 +74,15 @@ def declared_type(name: str, call: Call) -> str:
     position = int(name[3:]) if name[3:].isdecimal() else None
     types = signature(call.method.descriptor).parameters
     return types[position] if position is not None and position < len(types) else ""
+
+
+def uses_of(value: Var) -> list[tuple[Stmt, Var]]:
+    """Each with the name that it knows the value by."""
+    names, found = [value], []
+    for name in names:
+        for use in name.uses:
+            if isinstance(use, (Copy, Cast)) and use.result is not None:
+                names.append(use.result)
+            else:
+                found.append((use, name))
+    return found

@@ -51,8 +51,16 @@ class Verifiers:
             how = "returns false" if entry.rejects == "false" else "throws"
             steps = [(at, f"nothing in {method.name} ever {how}")]
             doubt = self._naming.excuse(entry.rule, [at])
+            if self._is_only_offered(method.owner.name):
+                doubt = "the program only offers it to others"
             cause = method.owner.name
             yield stories.candidate(entry.rule, at, message, steps, doubt, cause, is_minor=True)
+
+    def _is_only_offered(self, name: str) -> bool:
+        """Whether it makes an instance of itself, and no other class names it."""
+        makers = {each.body.method.owner.name for each in self._engine.graph.creations(name)}
+        others = [each for each in self._program.index.targets.values() if each.name != name]
+        return makers == {name} and not any(name in each.classes for each in others)
 
     def _first_line(self, body: Body) -> Stmt:
         """A lambda's class only calls the method that holds its code."""

@@ -1,0 +1,85 @@
+"""What arrays, builders and containers hold."""
+
+from jarvet.provenance.folding import mixed
+from jarvet.provenance.traces import Trace
+from jarvet.provenance.walk import MAX_TRACES, Walk
+from jarvet.provenance.writes import Calls, Write
+from jarvet.values.lattice import UNKNOWN
+from jarvet.values.shape import uncast
+from jarvet_frontend.classfile.descriptors import STRING
+from jarvet_frontend.ir import statements as ir
+from jarvet_frontend.ir.body import Stmt
+
+
+class Contents:
+    def __init__(self, walk: Walk) -> None:
+        self._walk = walk
+        self._tools = walk.tools
+
+    def held(self, read: Stmt, calls: Calls) -> list[Trace]:
+        """Boomerang is asked only of a local array, or a container that gets some constant."""
+        holders = self._walk.of(read.operands[0], calls)
+        if self._walk.is_deep:
+            indices = self._walk.each(read.operands[1:], calls)
+            return [Trace(read, parts=tuple(sum(indices, holders)))]
+        is_local = any(e.start.body is read.body and type(e.start) is ir.NewArray for e in holders)
+        made = [each for each in holders if each.constant is not None]
+        if not is_local and not all(any(p.is_fixed for p in self._constants_in(e)) for e in made):
+            return [Trace(read)]
+        found = []
+        for origin in self._walk.origins(read) or [read]:
+            is_made = isinstance(origin, (ir.Const, ir.Concat, ir.NewArray, ir.Call))
+            traces = (
+                self._walk.made_at(origin, ()) if is_made and origin is not read else [Trace(read)]
+            )
+            found += [each.through(read) for each in traces]
+        return found
+
+    def _constants_in(self, container: Trace) -> tuple[Trace, ...]:
+        """Of a collection that the program makes, the constants that it is given directly."""
+        made = container.start
+        if container.parts or not isinstance(made, ir.New) or made.result is None:
+            return container.parts
+        given = [e for write in self._tools.writes.into(made.result) for e in write.copied or ()]
+        literals = [each.definition for each in map(uncast, given[-MAX_TRACES:])]
+        return tuple([Trace(e, is_fixed=True) for e in literals if isinstance(e, ir.Const)])
+
+    def filled(self, made: Trace, calls: Calls) -> Trace:
+        """With all that is written into it."""
+        value = made.start.result
+        if (
+            value is None
+            or value.kind != "A"
+            or value.type == STRING
+            or made.constant is not UNKNOWN
+        ):
+            return made
+        writes = [
+            each for each in self._tools.writes.into(value, calls) if self._counts(each, made.start)
+        ]
+        # Nobody overwrites what is written out, but an empty buffer is there to be filled.
+        if any(each.is_sure for each in writes) or not isinstance(made.start, ir.NewArray):
+            writes = [each for each in writes if each.is_sure]
+        parts: list[Trace] = []
+        is_fixed = made.is_fixed
+        for at, copied, _ in writes:
+            given = self._walk.each(copied or [], calls if at.body is made.start.body else ())
+            if copied is None:
+                traces = [Trace(at)]
+            elif isinstance(at, ir.ArrayStore):
+                traces = given[0]
+            else:
+                traces = mixed(at, given)
+            is_fixed &= all(each.is_fixed for each in traces)
+            parts += traces
+        return made._replace(is_fixed=is_fixed, parts=(*made.parts, *parts))
+
+    def _counts(self, write: Write, made: Stmt) -> bool:
+        """Not if it comes only after the use."""
+        at, use = write.at, self._walk.use
+        if not at.body is use.body is made.body:
+            return True
+        ahead = self._tools.around.forks[at.body].ahead
+        if at.block is use.block and at.index < use.index:
+            return True
+        return any(ahead[each.number] >> use.block.number & 1 for each in at.block.exits())
