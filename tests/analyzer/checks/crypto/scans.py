@@ -1,0 +1,38 @@
+"""Scans of the crypto fixtures, and ways to pick from their findings."""
+
+from tests.analyzer.checks.expectations import FIXTURES, scanned
+
+CRYSL_RULES = FIXTURES / "crysl" / "rules"
+COMPILERS = {"crypto": ["java8", "java17", "ecj"], "crysl": ["java17"]}
+
+
+def jar_of(fixture, compiler="java17"):
+    return FIXTURES / "jars" / f"{fixture}-{compiler}.jar"
+
+
+def rules_of(fixture):
+    return (CRYSL_RULES,) if fixture == "crysl" else ()
+
+
+def scan_of(fixture, compiler="java17"):
+    """With notes, and made only once."""
+    return scanned(jar_of(fixture, compiler).name, select="crypto", rules=rules_of(fixture), jobs=1)
+
+
+def findings_of(fixture, compiler="java17"):
+    """The `crysl` fixture is marked only for the rules of that name."""
+    findings = scan_of(fixture, compiler).findings
+    return [each for each in findings if fixture != "crysl" or each.rule.startswith("crysl-")]
+
+
+def found_in(method, fixture="crypto"):
+    """`method` is as in `Keys.fromText`."""
+    return [e for e in findings_of(fixture) if e.place.method.startswith(f"{fixture}.{method}(")]
+
+
+def mark(finding):
+    return finding.place.file.rpartition("/")[2], finding.place.line, finding.rule
+
+
+def reason(finding):
+    return finding.message.partition(" (a note, since ")[2].removesuffix(")")
