@@ -26,7 +26,7 @@ _LEVELS: Final = ("error", "warning", "note")
 
 @click.command(
     "scan",
-    short_help="Find injection flaws, null pointers and leaks, each with its path.",
+    short_help="Find injection flaws, null pointers, leaks and weak cryptography.",
     epilog="Exit codes: 0 nothing at or above --fail-on, 1 findings, 2 wrong usage or an unusable "
     "target, 3 an internal error or, with --strict, skipped work.",
 )
@@ -100,7 +100,7 @@ def command(
     jobs: int | None,
     strict: bool,
 ) -> Exit:
-    """Find injection flaws, null pointers and leaks, each with its path.
+    """Find injection flaws, null pointers, leaks and weak cryptography.
 
     A TARGET is a jar, war, ear or zip, a class file, or a folder of any of these.
     """

@@ -75,4 +75,5 @@ def _unescaped(text: str) -> str:
         code = escape[1]
         return chr(int(code[1:], 16)) if len(code) > 1 else _CONTROLS.get(code, code)
 
-    return _ESCAPE.sub(meant, text)
+    units = _ESCAPE.sub(meant, text).encode("utf-16-le", "surrogatepass")
+    return units.decode("utf-16-le", "surrogatepass")

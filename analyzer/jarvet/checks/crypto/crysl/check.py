@@ -79,9 +79,10 @@ class Reports:
             return stories.candidate(rule, at, demand, [(at, demand)], doubt)
         if given.trace.constant is None and ruling.is_requirement:
             doubt = "null mostly asks for a sound default"
-        is_secret = ruling.is_requirement or not any(
-            isinstance(each, (model.Among, model.Operation)) for each in parts_of(clause.expression)
-        )
+        # A text is shown only if the rule lists what it may be. Any other may be a password.
+        is_listed = any(isinstance(each, model.Among) for each in parts_of(clause.expression))
+        is_number = isinstance(given.trace.constant, int)
+        is_secret = ruling.is_requirement or not (is_listed or is_number)
         chain = root_of(given.trace) if is_secret and given.trace.is_fixed else [given.trace]
         steps = told(chain, stories.written(chain[0], shows_value=not is_secret))
         steps.append((given.at, f"it is {name} here"))
