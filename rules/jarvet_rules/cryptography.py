@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from jarvet_rules.entries import Entry, MethodEntry, Names, Text, Texts
+from jarvet_rules.entries import Conditional, Entry, MethodEntry, Names, Text, Texts
 
 
-class Usage(MethodEntry, frozen=True, kw_only=True):
+class Usage(Conditional, frozen=True, kw_only=True):
     """With `algorithm`, it applies only if that matches what the receiver's factory was given.
 
     If several entries of one rule fit a value, the first counts.
@@ -46,11 +46,12 @@ class Secret(Usage, frozen=True, kw_only=True):
 class Predictable(MethodEntry, frozen=True, kw_only=True):
     """What it puts in `value` can be guessed.
 
-    With `made_by`, only if a constructor or factory of one of those classes makes the receiver.
+    With `made_by`, only if a constructor or factory of one of those classes makes the `generator`.
     """
 
     rule: Text
     value: Text = "return"
+    generator: Text = "this"
     made_by: Names | None = None
     what: Text
 
@@ -104,7 +105,11 @@ class Fills(MethodEntry, frozen=True, kw_only=True):
 
 
 class Setting(MethodEntry, frozen=True, kw_only=True):
-    """It returns the property `key` of a `.properties` file, or else the `default`."""
+    """It returns the property `key` of a `.properties` file, or else the `default`.
 
+    Without `files`, it looks somewhere else.
+    """
+
+    files: bool = True
     key: Text = "arg0"
     default: Text = "arg1"

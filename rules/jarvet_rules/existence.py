@@ -12,6 +12,7 @@ from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.program.jdk import jdk_classes_in, jdk_packages
 from jarvet_frontend.program.program import Program
 from jarvet_rules import protocols, schema
+from jarvet_rules.crysl.model import Spec
 from jarvet_rules.loader import check_each
 from jarvet_rules.patterns import PatternError, called_method, class_names, listed, method_pattern
 from jarvet_rules.spelling import hint, nearest
@@ -22,7 +23,11 @@ _LONG_NAME: Final = 10
 
 
 def check_names(files: dict[str, schema.RuleFile], program: Program) -> None:
-    check_each(files, _Names(program).check)
+    names = _Names(program)
+    check_each(files, names.check)
+    # Published CrySL rules are not the user's to mend, so their slips only give warnings.
+    for spec in [each for file in files.values() for each in file.specs]:
+        program.index.warnings += [f"{spec.file}: {each}" for each in names.slips_in(spec)]
 
 
 class _Names:
@@ -50,6 +55,18 @@ class _Names:
                 if name not in names:
                     owner = java_class(owners[0])
                     raise PatternError(f"{owner} has no field {name}{hint(name, names)}")
+
+    def slips_in(self, spec: Spec) -> list[str]:
+        try:
+            self._check_class([spec.type])
+        except PatternError as error:
+            return [str(error)]
+        if None in map(self._index.find, self._program.hierarchy.supertypes(spec.type)):
+            return []
+        names = [each.name for each in self._program.members.all_methods(spec.type)]
+        missing = {each.name for each in spec.events} - {"<init>", *names}
+        owner = java_class(spec.type)
+        return [f"{owner} has no method {each}{hint(each, names)}" for each in sorted(missing)]
 
     def _check_class(self, choices: list[str]) -> None:
         """Of the choices in braces, a program usually has only one."""

@@ -24,7 +24,7 @@ CLASS_KEYS: Final = (
 )
 VALUE_KEYS: Final = (
     *("value", "from_", "to", "if_null", "function", "arguments", "result", "subject", "other"),
-    *("key", "searched", "replacement", "outer", "inner", "copied", "default"),
+    *("key", "searched", "replacement", "outer", "inner", "copied", "default", "generator"),
 )
 _EXPRESSION_KEYS: Final = ("pattern", "starts", "content_types", "matches", "algorithm")
 _OPERAND: Final = re.compile(r"this|arg\d+")

@@ -21,6 +21,8 @@ class Candidate(NamedTuple):
     is_minor: bool
     as_note: str = ""
     stands_for_cause: bool = False
+    # It is a note where a rule of these families has a warning on the same line.
+    gives_way_to: tuple[str, ...] = ()
 
 
 class Outcome(NamedTuple):

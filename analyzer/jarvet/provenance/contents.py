@@ -8,7 +8,7 @@ from jarvet.values.lattice import UNKNOWN
 from jarvet.values.shape import uncast
 from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Stmt
+from jarvet_frontend.ir.body import Stmt, Var
 
 
 class Contents:
@@ -18,10 +18,9 @@ class Contents:
 
     def held(self, read: Stmt, calls: Calls) -> list[Trace]:
         """Boomerang is asked only of a local array, or a container that gets some constant."""
-        holders = self._walk.of(read.operands[0], calls)
+        holders = self._walk.of(self._behind_views(read.operands[0]), calls)
         if self._walk.is_deep:
-            indices = self._walk.each(read.operands[1:], calls)
-            return [Trace(read, parts=tuple(sum(indices, holders)))]
+            return [Trace(read, parts=tuple(holders))]
         is_local = any(e.start.body is read.body and type(e.start) is ir.NewArray for e in holders)
         made = [each for each in holders if each.constant is not None]
         if not is_local and not all(any(p.is_fixed for p in self._constants_in(e)) for e in made):
@@ -34,6 +33,13 @@ class Contents:
             )
             found += [each.through(read) for each in traces]
         return found
+
+    def _behind_views(self, holder: Var) -> Var:
+        """The collection of an iterator, or the map of a key set."""
+        made = uncast(holder).definition
+        model = self._tools.around.models[made.method] if isinstance(made, ir.Invoke) else None
+        is_view = model and model.container and model.container.does in ("iterate", "view", "keys")
+        return self._behind_views(made.operands[0]) if made and is_view else holder
 
     def _constants_in(self, container: Trace) -> tuple[Trace, ...]:
         """Of a collection that the program makes, the constants that it is given directly."""

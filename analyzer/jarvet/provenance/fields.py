@@ -50,7 +50,8 @@ class Fields:
         is_initial = type(store) is ir.PutField and store.body.method.name == "<init>"
         if not is_initial or uncast(store.operands[0]) is not store.body.parameters[0]:
             return [()]
-        if isinstance(uncast(read.operands[0]).definition, ir.Parameter) and not calls:
+        is_given = isinstance(uncast(read.operands[0]).definition, ir.Parameter) and not calls
+        if is_given and not store.body.method.owner.has(access.ENUM):
             return [()]
         ways = []
         for holder in self._walk.of(read.operands[0], calls):

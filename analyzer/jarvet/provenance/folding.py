@@ -89,6 +89,11 @@ def _of_call(call: ir.Call, operands: Sequence[Trace], values: list[Value]) -> V
         return first
     if method.owner == STRING_CLASS and method.name in ("format", "formatted"):
         return _formatted(operands[-2].constant, operands[-1])
+    if method.owner == STRING_CLASS and method.name == "join" and isinstance(first, str):
+        texts = [each.constant for each in operands[1].parts]
+        is_known = isinstance(operands[1].start, ir.NewArray) and operands[1].length == len(texts)
+        words = [each for each in texts if isinstance(each, str)]
+        return strings.string(first.join(words)) if is_known and words == texts else UNKNOWN
     if method.owner == STRING_CLASS and method.name in ("toLowerCase", "toUpperCase"):
         # With a locale too: algorithms have ASCII names.
         values = values[:1]

@@ -10,6 +10,7 @@ from jarvet.provenance.search import Search
 from jarvet.provenance.traces import Trace
 from jarvet.provenance.walk import Tools
 from jarvet.provenance.writes import Writes
+from jarvet.values.matching import operand
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_rules.cryptography import Predictable
@@ -52,10 +53,11 @@ class Provenance:
         return any(self._is_weak(each, call) for each in self.generators(call))
 
     def _is_weak(self, entry: Predictable, call: Call) -> bool:
-        if entry.made_by is None or call.receiver is None:
+        generator = operand(entry.generator, call)
+        if entry.made_by is None or generator is None:
             return True
         names = class_names(entry.made_by)
-        made = [each.start for each in self.of(call.receiver, call)]
+        made = [each.start for each in self.of(generator, call)]
         return any(isinstance(each, Call) and each.method.owner in names for each in made)
 
     def take_unfinished(self) -> int:

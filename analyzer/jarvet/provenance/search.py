@@ -15,6 +15,7 @@ from jarvet.values.matching import operand
 from jarvet.values.shape import returns_of, uncast
 from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.descriptors import STRING
+from jarvet_frontend.classfile.model import JavaClass
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
 from jarvet_frontend.program.mentions import mention_of
@@ -97,14 +98,24 @@ class Search(Walk):
         users = self._graph.mentions.classes_calling([mention_of(ref)], may_be_it)
         return len(users) <= _MAX_CALLERS
 
+    def _results_of(self, function: JavaClass) -> tuple[Trace, ...]:
+        bodies = filter(None, map(self._program.body, function.methods.values()))
+        ends = [end for body in bodies for end in returns_of(body) if end.operands]
+        return tuple([each for end in ends for each in self.of(end.operands[0])])
+
     def _returned(self, call: ir.Call, calls: Calls) -> list[Trace]:
         models = self.tools.models
         if (same := models.gives_back(call)) is not None:
             return self.of(same, calls)
         for entry in models.settings.find(call.method):
             return self._settings.value(
-                call, operand(entry.key, call), operand(entry.default, call), calls
+                call,
+                operand(entry.key, call) if entry.files else None,
+                operand(entry.default, call),
+                calls,
             )
+        if self.is_deep and isinstance(call, ir.New) and call.lambda_class is not None:
+            return [Trace(call, parts=self._results_of(call.lambda_class))]
         if models.pure.find(call.method) or language.may_evaluate(call.method):
             pieces = self.tools.writes.pieces(call)
             traces = folded(call, self.each(pieces or call.operands, calls), bool(pieces))

@@ -27,6 +27,11 @@ class Trace(NamedTuple):
     length: int | None = None
     file: str = ""
 
+    @property
+    def is_branched(self) -> bool:
+        """Whether it is one of the values that meet at a join, or that a method returns."""
+        return any(isinstance(fork, tuple) for fork, _ in self.choices)
+
     def through(self, at: Stmt) -> "Trace":
         return self._replace(way=(*self.way, at))
 

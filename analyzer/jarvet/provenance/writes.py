@@ -90,6 +90,9 @@ class Writes:
             found.append(Write(use, use.operands[2:]) if is_target else Write(use, None, False))
         return []
 
+    def _is_unseen(self, call: ir.Call) -> bool:
+        return self._targets.of(call).is_open or not self._program.index.is_jdk(call.method.owner)
+
     def _call(self, call: ir.Call, name: Var, calls: Calls, found: list[Write]) -> list[_Name]:
         fills = self._models.fills(call, name)
         found += [Write(call, each) for each in fills]
@@ -107,7 +110,7 @@ class Writes:
         if not bodies and name in call.arguments and not name.type.startswith("["):
             # The library calls that write to arrays are few, and all have a model. Not so here.
             found.append(Write(call, None))
-        elif not bodies and (is_stored or not self._program.index.is_jdk(call.method.owner)):
+        elif not bodies and (is_stored or self._is_unseen(call)):
             found.append(Write(call, None, False))
         return [
             (parameter, (*calls, call))

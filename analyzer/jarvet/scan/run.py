@@ -55,7 +55,9 @@ def run_checks(
         reason = f"{count:,} ran out of steps and got a coarser answer"
         skipped.add(Skipped("query", f"for {subject}", reason))
     return ScanResult(
-        findings=tuple(each for each in _best(candidates) if options.notes or each.level != "note"),
+        findings=tuple(
+            each for each in _best(candidates, rules) if options.notes or each.level != "note"
+        ),
         rules=tuple(rules),
         classes=len(program.index.targets),
         missing_classes=tuple(java_class(name) for name in program.index.missing_classes()),
@@ -86,15 +88,22 @@ def _lowered(minor: Candidate) -> Finding:
     return replace(finding, level="note", message=finding.message + minor.as_note)
 
 
-def _best(candidates: list[Candidate]) -> list[Finding]:
+def _best(candidates: list[Candidate], rules: Sequence[Rule]) -> list[Finding]:
     best: dict[Hashable, Candidate] = {}
     for candidate in sorted(candidates, key=lambda each: (each.rank, each.finding.steps)):
         best.setdefault(candidate.defect, candidate)
     ordered = sorted(best.values(), key=lambda each: (each.is_minor, each.finding.place))
     told: set[Hashable] = set()
+    families = {rule.id: rule.family for rule in rules}
+    taken = {
+        (families[each.finding.rule], each.finding.place)
+        for each in ordered
+        if each.finding.level != "note" and each.finding.place.line and not each.gives_way_to
+    }
     findings = []
     for each in ordered:
         is_repeat = each.is_minor and each.cause in told
+        is_repeat |= any((family, each.finding.place) in taken for family in each.gives_way_to)
         findings.append(_lowered(each) if is_repeat else each.finding)
         if each.finding.level != "note" and (each.stands_for_cause or not each.is_minor):
             told.add(each.cause)

@@ -111,9 +111,11 @@ class Mentions:
         self, mentions: list[str], wanted: Callable[[MethodRef], bool]
     ) -> list[str]:
         """The targets that name a `wanted` method, which must go by one of the `mentions`."""
-        owners = {name for mention in mentions for name in self._classes.get(mention, [])}
         used = self._program.index.methods_used_by
-        return [name for name in sorted(owners) if any(wanted(ref) for ref in used(name))]
+        return [name for name in self.classes_naming(mentions) if any(map(wanted, used(name)))]
+
+    def classes_naming(self, mentions: list[str]) -> list[str]:
+        return sorted({name for mention in mentions for name in self._classes.get(mention, [])})
 
     def calls_in(self, target: str, wanted: Callable[[MethodRef], bool]) -> list[Call]:
         used = self._program.index.methods_used_by(target)

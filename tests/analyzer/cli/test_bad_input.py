@@ -112,7 +112,7 @@ def test_warnings_go_to_standard_error(jarvet, command):
         (["scan", SHOP, "--no\nsuch"], "such"),
         (["scan", SHOP, "--source-root", "gone"], "gone"),
         (["scan", SHOP, "--select", "sql"], "did you mean sql-injection?"),
-        (["scan", SHOP, "--ignore", "taint,null,typestate"], "no rule is left"),
+        (["scan", SHOP, "--ignore", "taint,null,typestate,crypto"], "no rule is left"),
         (["scan", SHOP, "--classpath", "@gone.txt"], "gone.txt"),
         (["rules", "xs"], "did you mean xss?"),
     ],

@@ -16,7 +16,7 @@ from jarvet.provenance.traces import Trace
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir.body import Stmt
-from jarvet_frontend.ir.statements import Call
+from jarvet_frontend.ir.statements import Call, Concat
 from jarvet_rules.cryptography import Weak, WeakField
 from jarvet_rules.patterns import class_names
 
@@ -56,7 +56,7 @@ class Choices:
             if type_ == "Z" and _is_computed(traces):
                 continue
             for trace in traces:
-                text = printed(trace, type_)
+                text = printed(trace, type_) or _opening(trace)
                 key = (entry.rule, trace.start, trace.constant)
                 if text is not None and key not in judged and _is_weak(entry, text):
                     judged.add(key)
@@ -79,6 +79,8 @@ class Choices:
     def _doubt(self, entry: Weak, trace: Trace, traces: list[Trace]) -> str:
         if is_overridable(trace, traces):
             return "it is only the default of a setting"
+        # The elements of a list are all in force.
+        traces = [trace] if "." in entry.value else traces
         has_sound = any((text := printed(e)) and not _is_weak(entry, text) for e in traces)
         return offer(self._engine, trace, len(traces) > 1, has_sound)
 
@@ -86,9 +88,10 @@ class Choices:
         self, entry: Weak, call: Call, problem: str, trace: Trace | None, doubt: str
     ) -> Candidate:
         stories = self._stories
-        steps = [] if trace is None else told([trace], stories.written(trace))
+        chain = [] if trace is None else next((e for e in trace.chains() if e[0].file), [trace])
+        steps = told(chain, stories.written(chain[0])) if chain else []
         steps.append((call, f"it reaches {short_name(call.method)}" if trace else problem))
-        source = "" if trace is None else stories.source(trace, call)
+        source = "" if trace is None else stories.source(chain[0], call)
         message = f"{problem}{source}; use {entry.instead}"
         doubt = doubt or self._naming.excuse(entry.rule, [at for at, _ in steps])
         doubt = doubt or (REVERSED if self._reversal.is_only_use(call) else "")
@@ -120,12 +123,18 @@ class Choices:
         ]
 
 
+def _opening(trace: Trace) -> str | None:
+    """A transformation whose first parts are written out says enough."""
+    text = trace.start.texts[0] if isinstance(trace.start, Concat) else ""
+    return f"{text[: text.rindex('/')]}/..." if "/" in text else None
+
+
 def _is_computed(flags: list[Trace]) -> bool:
     """A test such as `a || b` is compiled to both constants, and so is a field's first value."""
     is_passed = all(
         e.is_fixed and e.way and all(isinstance(at, Call) for at in e.way) for e in flags
     )
-    has_join = any(isinstance(fork, tuple) for each in flags for fork, _ in each.choices)
+    has_join = any(each.is_branched for each in flags)
     return len({each.constant for each in flags}) > 1 and (has_join or not is_passed)
 
 

@@ -14,6 +14,7 @@ from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate
 from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace
+from jarvet.values.shape import uncast
 from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
@@ -55,7 +56,10 @@ class Guesses:
                             yield self._candidate(weak, chain, call, entry.what, last, "")
 
     def by_names(self, target: str) -> Iterator[Candidate]:
-        bodies = {call.body: 0 for call, _ in self.generators.within(target)}
+        program = self._engine.program
+        hosts = [call.body for call, _ in self.generators.within(target)]
+        hosts += filter(None, [program.body(written_in(program, each.method)) for each in hosts])
+        bodies = dict.fromkeys(hosts, 0)
         waiting = list(bodies)
         for body in waiting:
             for value, at, name in self._named(body):
@@ -82,6 +86,10 @@ class Guesses:
                 named.append((at.operands[-1], at, at.field.name))
             elif isinstance(at, ir.Invoke) and len(at.arguments) == 1 and at.result is None:
                 named.append((at.arguments[0], at, at.method.name))
+            elif isinstance(at, ir.Invoke) and len(at.arguments) == 2 and at.receiver is not None:
+                key = uncast(at.arguments[0]).definition
+                is_entry = at.method.name.startswith(("put", "set")) and isinstance(key, ir.Const)
+                named += [(at.arguments[1], at, str(getattr(key, "value", "")))] if is_entry else []
             if at.result is not None and at.result.name and not isinstance(at, ir.Parameter):
                 named.append((at.result, (at.result.uses or [at])[-1], at.result.name))
             yield from [e for e in named if e[0].type in _PLAIN and self._naming.is_secret(e[2])]

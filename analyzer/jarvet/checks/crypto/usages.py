@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Generic, TypeVar
 
 from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace, agree
-from jarvet.values.matching import operand
+from jarvet.values.matching import holds, operand
 from jarvet_frontend.classfile.descriptors import signature
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call, Cast, Copy
@@ -24,13 +25,28 @@ class Sites(Generic[_Entry]):
         self.table = MethodTable(entries, engine.program.hierarchy)
 
     def classes(self) -> list[str]:
-        names = self.table.may_name(self._mentions.names())
-        return self._mentions.classes_calling(names, lambda ref: bool(self.table.find(ref)))
+        """Those that name none of the types need not be read."""
+        program, types = self._engine.program, set(self.table.types)
+
+        @cache
+        def is_listed(name: str) -> bool:
+            return not types.isdisjoint(program.hierarchy.supertypes(name))
+
+        names = self._mentions.classes_naming(self.table.may_name(self._mentions.names()))
+        return [
+            name
+            for name in names
+            if any(map(is_listed, program.index.targets[name].classes))
+            and any(map(self.table.find, program.index.methods_used_by(name)))
+        ]
 
     def within(self, target: str) -> Iterator[tuple[Call, list[_Entry]]]:
         for call in self._mentions.calls_in(target, lambda ref: bool(self.table.find(ref))):
-            if self._engine.values.can_run(call):
-                yield call, self.table.find(call.method)
+            values = self._engine.values
+            entries = self.table.find(call.method)
+            entries = [e for e in entries if holds(getattr(e, "when", {}), call, values)]
+            if entries and values.can_run(call):
+                yield call, entries
 
 
 def traces_at(engine: Engine, entry: Usage, call: Call, is_deep: bool = False) -> list[Trace]:
@@ -39,8 +55,8 @@ def traces_at(engine: Engine, entry: Usage, call: Call, is_deep: bool = False) -
     value = operand(name, call)
     traces = [] if value is None else engine.provenance.of(value, call, is_deep)
     if entry.algorithm is not None:
-        names = _algorithms(engine, call, entry.algorithm)
-        traces = [each for each in traces if any(agree(each, other) for other in names)]
+        names = _algorithms(engine, call)
+        traces = [each for each in traces if _goes_with(engine, call, each, names, entry.algorithm)]
     return [part for each in traces for part in elements(each)] if inside else traces
 
 
@@ -54,20 +70,25 @@ def elements(array: Trace) -> list[Trace]:
     return found
 
 
-def _algorithms(engine: Engine, call: Call, pattern: str) -> list[Trace]:
+def _algorithms(engine: Engine, call: Call) -> list[Trace]:
     made = [] if call.receiver is None else engine.provenance.of(call.receiver, call)
     return [
         name._replace(choices=name.choices | each.choices)
         for each in made
         if isinstance(each.start, Call) and each.start.arguments
-        for name in first_arguments(engine, each)
-        if isinstance(name.constant, str) and re.fullmatch(pattern, name.constant, re.IGNORECASE)
+        for name in engine.provenance.of(each.start.arguments[0], each.start)
     ]
 
 
-def first_arguments(engine: Engine, made: Trace) -> list[Trace]:
-    assert isinstance(made.start, Call)
-    return engine.provenance.of(made.start.arguments[0], made.start)
+def _goes_with(engine: Engine, call: Call, value: Trace, names: list[Trace], pattern: str) -> bool:
+    """Where a branch picks the value, it is taken to pick the one that suits the algorithm."""
+    fits = [
+        re.fullmatch(pattern, str(each.constant), re.IGNORECASE) is not None
+        for each in names
+        if agree(value, each)
+    ]
+    is_picked = value.is_branched or bool(engine.values.conditions_at(call))
+    return any(fits) and (all(fits) or not is_picked)
 
 
 def declared_type(name: str, call: Call) -> str:

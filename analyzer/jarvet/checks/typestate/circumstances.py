@@ -38,7 +38,7 @@ class Circumstances:
             return "a static initialiser runs the same way each time"
         if self._is_one_of_several(seed):
             return "the factory may give another object here"
-        if self._is_changed_each_round(seed, question.through):
+        if self.is_changed_each_round(seed, question.through):
             return "it takes a loop that runs no round"
         state = next(each.after for each in story.moments if each.mark.kind == START)
         container = seed.calls[-1].receiver
@@ -102,7 +102,7 @@ class Circumstances:
         is_doubtful = is_dispatched or bool(names.stored) or (is_chosen and not is_always)
         return is_doubtful or self._is_one_of_several(seed.inner)
 
-    def _is_changed_each_round(self, seed: Seed, misuse: Stmt) -> bool:
+    def is_changed_each_round(self, seed: Seed, misuse: Stmt) -> bool:
         body, custody = seed.call.body, self._flow.custody
         shape, ahead = Shape(body), self._around.forks[body].ahead
         dominates = shape.dominators.dominates

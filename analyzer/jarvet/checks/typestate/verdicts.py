@@ -172,9 +172,14 @@ class Verdicts:
         opened = openings[-1] if openings else seed.call
         assert end.state.at is not None
         duty = self._protocol.duty
-        message = f"the {story.noun} is not {duty} {self._when(end, story)}"
+        state = "not " + duty
+        if self._vocabulary.tells_state:
+            state = "still " + self._automaton.name(end.member).strip()
+            is_skipped = self._circumstances.is_changed_each_round(seed, end.state.at)
+            excuse = excuse or ("it takes a loop that runs no round" if is_skipped else "")
+        message = f"the {story.noun} is {state} {self._when(end, story)}"
         last = "the loop goes on" if end.state.kind == "repeats" else "the method ends"
-        steps = story.steps(self._program, end.state.at, f"{last}, and it is not {duty}")
+        steps = story.steps(self._program, end.state.at, f"{last}, and it is {state}")
         yield self._candidate(
             life, rule, opened, message, excuse or end.reason, steps, self._parent(life)
         )

@@ -52,6 +52,8 @@ def _is_another(starts: list[protocols.Start], call: Call) -> bool:
 class Vocabulary:
     # Whether an exception that skips the end of a protocol makes a leak.
     counts_failures = True
+    # Whether the name of a state says what is still to be done, which any loop may be meant to do.
+    tells_state = False
 
     def __init__(self, around: Surroundings, rules: RuleFile, protocol: protocols.Protocol) -> None:
         self.around = around

@@ -3,6 +3,7 @@
 from tests.analyzer.checks.expectations import FIXTURES, scanned
 
 CRYSL_RULES = FIXTURES / "crysl" / "rules"
+CRYSL_IDS = "crysl-order,crysl-incomplete,crysl-forbidden,crysl-constraint,crysl-predicate"
 COMPILERS = {"crypto": ["java8", "java17", "ecj"], "crysl": ["java17"]}
 
 
@@ -15,14 +16,13 @@ def rules_of(fixture):
 
 
 def scan_of(fixture, compiler="java17"):
-    """With notes, and made only once."""
-    return scanned(jar_of(fixture, compiler).name, select="crypto", rules=rules_of(fixture), jobs=1)
+    """With notes, and made only once. The `crysl` fixture is marked for those rules alone."""
+    select = CRYSL_IDS if fixture == "crysl" else "crypto"
+    return scanned(jar_of(fixture, compiler).name, select=select, rules=rules_of(fixture), jobs=1)
 
 
 def findings_of(fixture, compiler="java17"):
-    """The `crysl` fixture is marked only for the rules of that name."""
-    findings = scan_of(fixture, compiler).findings
-    return [each for each in findings if fixture != "crysl" or each.rule.startswith("crysl-")]
+    return list(scan_of(fixture, compiler).findings)
 
 
 def found_in(method, fixture="crypto"):

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.analyzer.checks.crypto.scans import CRYSL_RULES, found_in
+import jarvet
+from tests.analyzer.checks.crypto.scans import CRYSL_RULES, found_in, jar_of
 
 THESIS = {
     "correct": None,
@@ -11,7 +12,10 @@ THESIS = {
     "keyForAnotherAlgorithm": ("crysl-predicate", "Cipher.crysl:25 requires generatedKey["),
     "ecb": ("crysl-constraint", 'name is "AES/ECB/PKCS5Padding", but Cipher.crysl:22 requires'),
     "noInit": ("crysl-order", "Cipher.doFinal is called when its rule expects init"),
-    "noDoFinal": ("crysl-incomplete", "the Cipher is not finished when the method returns"),
+    "noDoFinal": (
+        "crysl-incomplete",
+        "the Cipher is still waiting for doFinal when the method returns",
+    ),
 }
 
 
@@ -24,6 +28,20 @@ def test_each_mistake_of_the_thesis_is_one_finding(method):
         (finding,), (rule, words) = findings, THESIS[method]
         assert (finding.rule, finding.level) == (rule, "warning")
         assert words in finding.message
+
+
+def test_a_line_that_a_bundled_rule_reports_has_one_warning():
+    found = jarvet.scan(jar_of("crysl"), select="crypto", rules=CRYSL_RULES, notes=True).findings
+    levels = {each.rule: each.level for each in found if "Thesis.ecb(" in each.place.method}
+    assert levels == {"weak-cipher-mode": "warning", "crysl-constraint": "note"}
+
+
+def test_a_misspelt_method_of_a_known_class_gives_a_warning(tmp_path):
+    text = (CRYSL_RULES / "KeyGenerator.crysl").read_text(encoding="utf-8")
+    file = tmp_path / "Slip.crysl"
+    file.write_text(text.replace("generateKey()", "generateKy()"), encoding="utf-8")
+    (warning,) = jarvet.scan(jar_of("crysl"), select="crysl-order", rules=file).warnings
+    assert warning.endswith("has no method generateKy; did you mean generateKey?")
 
 
 def test_a_size_is_traced_to_the_field_that_holds_it():

@@ -107,7 +107,7 @@ MISTAKES = [
     (entry("assertion", "insist", 'holds = "present"'), "[[assertion]] number 1", "present"),
     (entry("null_test", "rank", 'returns = "yes"'), "[[null_test]] number 1", "yes"),
     (nullness("optional"), "[[nullness]] number 1", "optional"),
-    (NULL_RULE, "[[rule]] number 1", "only rules of the families taint and typestate"),
+    (NULL_RULE, "[[rule]] number 1", "only rules of the families taint, typestate and crypto"),
     (
         entry("sink", "enrol", 'rule = "null-dereference"', 'value = "arg0"', 'effect = "fails"'),
         "[[sink]] number 1",

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import PurePath
+from textwrap import shorten
 from typing import Final
 
 from jarvet.checks.crypto.crysl.cases import Given, parts_of, variables_in
@@ -14,6 +15,7 @@ from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate, Outcome
 from jarvet.engine import Engine
 from jarvet_frontend.ir.body import Stmt
+from jarvet_frontend.ir.statements import Call, NewArray
 from jarvet_rules.crysl import model
 
 FORBIDDEN: Final = "crysl-forbidden"
@@ -29,7 +31,11 @@ def check_specs(engine: Engine, stories: Stories) -> Outcome:
     reports = Reports(Judge(engine, population), stories)
     for made in population.objects:
         outcome.candidates.extend(reports.of(made))
-    return outcome
+    # A bundled rule says the same in plainer words, and with a remedy.
+    as_note = " (a note, since another rule reports this line)"
+    families = ("crypto", "typestate")
+    found = [each._replace(gives_way_to=families, as_note=as_note) for each in outcome.candidates]
+    return outcome._replace(candidates=found)
 
 
 class Reports:
@@ -69,7 +75,7 @@ class Reports:
 
     def _candidate(self, rule: str, made: Made, ruling: Ruling) -> Candidate:
         stories, clause = self._stories, ruling.clause
-        text = clause.text if len(clause.text) <= _MAX_QUOTED else clause.text[:_MAX_QUOTED] + "..."
+        text = shorten(clause.text, _MAX_QUOTED, placeholder=" ...")
         demand = f"{_file(made)}:{clause.line} requires {text}"
         doubt = "it cannot be determined" if ruling.truth is Truth.UNKNOWN else ""
         call = _blamed_call(made, clause.expression)
@@ -126,5 +132,6 @@ def _described(given: Given, is_secret: bool) -> str:
         return f'"{text}"' if isinstance(trace.constant, str) else text
     if trace.is_fixed:
         return "a constant"
-    called = getattr(trace.start, "method", None)
-    return f"what {short_name(called)} gives" if called else "not known"
+    fills = trace.parts if isinstance(trace.start, NewArray) else ()
+    calls = [each.start for each in (trace, *fills) if isinstance(each.start, Call)]
+    return f"what {short_name(calls[0].method)} gives" if calls else "not known"

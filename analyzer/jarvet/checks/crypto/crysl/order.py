@@ -24,6 +24,7 @@ class Order(Vocabulary):
 
     # After a failure, nobody is expected to finish an encryption.
     counts_failures = False
+    tells_state = True
 
     def __init__(
         self, around: Surroundings, rules: RuleFile, events: Events, watches: Callable[[Call], bool]
