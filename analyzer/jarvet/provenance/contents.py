@@ -5,7 +5,7 @@ from jarvet.provenance.traces import Trace
 from jarvet.provenance.walk import MAX_TRACES, Walk
 from jarvet.provenance.writes import Calls, Write
 from jarvet.values.lattice import UNKNOWN
-from jarvet.values.shape import uncast
+from jarvet.values.shape import uncast, written_int
 from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt, Var
@@ -64,7 +64,9 @@ class Contents:
             each for each in self._tools.writes.into(value, calls) if self._counts(each, made.start)
         ]
         # Nobody overwrites what is written out, but an empty buffer is there to be filled.
-        if any(each.is_sure for each in writes) or not isinstance(made.start, ir.NewArray):
+        stores = [each.at for each in writes if isinstance(each.at, ir.ArrayStore)]
+        is_written_out = any(written_int(each.operands[1]) is not None for each in stores)
+        if is_written_out or not isinstance(made.start, ir.NewArray):
             writes = [each for each in writes if each.is_sure]
         parts: list[Trace] = []
         is_fixed = made.is_fixed

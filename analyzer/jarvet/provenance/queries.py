@@ -12,7 +12,7 @@ from jarvet.provenance.walk import Tools
 from jarvet.provenance.writes import Writes
 from jarvet.values.matching import operand
 from jarvet_frontend.ir.body import Stmt, Var
-from jarvet_frontend.ir.statements import Call
+from jarvet_frontend.ir.statements import Call, PutField
 from jarvet_rules.cryptography import Predictable
 from jarvet_rules.patterns import class_names
 from jarvet_rules.schema import RuleFile
@@ -57,8 +57,11 @@ class Provenance:
         if entry.made_by is None or generator is None:
             return True
         names = class_names(entry.made_by)
-        made = [each.start for each in self.of(generator, call)]
-        return any(isinstance(each, Call) and each.method.owner in names for each in made)
+        made = [e for e in self.of(generator, call) if isinstance(e.start, Call)]
+        weak = [e for e in made if isinstance(e.start, Call) and e.start.method.owner in names]
+        # A field that can also hold a sound generator holds the weak one for tests.
+        is_mixed = len(weak) < len(made)
+        return any(not (is_mixed and any(isinstance(at, PutField) for at in e.way)) for e in weak)
 
     def take_unfinished(self) -> int:
         """How many of the queries since the last time ran out of steps."""

@@ -8,7 +8,7 @@ import pytest
 import jarvet
 from jarvet import engine
 from jarvet.provenance.queries import Provenance
-from tests.analyzer.checks.crypto.scans import jar_of, mark, rules_of, scan_of
+from tests.analyzer.checks.crypto.scans import jar_of, mark, rules_of, scan_of, selection
 
 
 @pytest.fixture
@@ -16,7 +16,9 @@ def starved(monkeypatch):
     def scan(fixture, budget):
         with monkeypatch.context() as patch:
             patch.setattr(engine, "Provenance", partial(Provenance, budget=budget))
-            return jarvet.scan(jar_of(fixture), select="crypto", rules=rules_of(fixture), jobs=1)
+            return jarvet.scan(
+                jar_of(fixture), select=selection(fixture), rules=rules_of(fixture), jobs=1
+            )
 
     return scan
 

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from typing import Final
 
-from jarvet.checks.crypto.doubts import is_optional, is_overridable, offer
+from jarvet.checks.crypto.doubts import OPTIONAL, is_optional, is_overridable, offer
 from jarvet.checks.crypto.naming import Naming
 from jarvet.checks.crypto.reversal import REVERSED, Reversal
 from jarvet.checks.crypto.story import Stories, Told, identity, printed, told
@@ -19,8 +18,6 @@ from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call, Concat
 from jarvet_rules.cryptography import Weak, WeakField
 from jarvet_rules.patterns import class_names
-
-_OPTIONAL: Final = "an option turns it on"
 
 
 class Choices:
@@ -104,7 +101,7 @@ class Choices:
             for read in self._engine.graph.mentions.accesses(field):
                 if read.result is not None and self._engine.values.can_run(read):
                     message = f"{entry.problem}; use {entry.instead}"
-                    doubt = _OPTIONAL if is_optional(self._engine, read) else ""
+                    doubt = OPTIONAL if is_optional(self._engine, read) else ""
                     steps: Told = [(read, entry.problem)]
                     yield self._stories.candidate(entry.rule, read, message, steps, doubt)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from typing import Final
 
 from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace
@@ -11,6 +12,8 @@ from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.model import Field, Method
 from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call
+
+OPTIONAL: Final = "an option turns it on"
 
 
 def is_overridable(trace: Trace, traces: list[Trace]) -> bool:

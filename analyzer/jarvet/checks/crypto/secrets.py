@@ -33,8 +33,15 @@ class Secrets:
                     continue
                 traces = traces_at(self._engine, entry, call)
                 for trace in traces:
-                    if trace.is_fixed and not _is_empty(trace):
+                    if trace.is_fixed and not _is_empty(trace) and not self._is_label(trace):
                         yield self._candidate(entry, call, trace, traces)
+
+    def _is_label(self, trace: Trace) -> bool:
+        """A mask such as `****`, or the name of a class."""
+        text = trace.constant
+        if not isinstance(text, str):
+            return False
+        return not text.strip("*") or text.replace(".", "/") in self._engine.program.index.targets
 
     def _candidate(
         self, entry: Secret, call: ir.Call, trace: Trace, traces: list[Trace]

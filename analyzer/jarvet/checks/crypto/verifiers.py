@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from jarvet.checks.crypto.doubts import OPTIONAL, is_optional
 from jarvet.checks.crypto.naming import Naming
 from jarvet.checks.crypto.story import Stories
 from jarvet.checks.work import Candidate
@@ -53,6 +54,9 @@ class Verifiers:
             doubt = self._naming.excuse(entry.rule, [at])
             if self._is_only_offered(method.owner.name):
                 doubt = "the program only offers it to others"
+            makers = self._engine.graph.creations(method.owner.name)
+            if makers and all(is_optional(self._engine, each) for each in makers):
+                doubt = OPTIONAL
             cause = method.owner.name
             yield stories.candidate(entry.rule, at, message, steps, doubt, cause, is_minor=True)
 

@@ -15,9 +15,14 @@ def rules_of(fixture):
     return (CRYSL_RULES,) if fixture == "crysl" else ()
 
 
+def selection(fixture):
+    """The `crysl` fixture is marked for those rules alone."""
+    return CRYSL_IDS if fixture == "crysl" else "crypto"
+
+
 def scan_of(fixture, compiler="java17"):
-    """With notes, and made only once. The `crysl` fixture is marked for those rules alone."""
-    select = CRYSL_IDS if fixture == "crysl" else "crypto"
+    """With notes, and made only once."""
+    select = selection(fixture)
     return scanned(jar_of(fixture, compiler).name, select=select, rules=rules_of(fixture), jobs=1)
 
 

@@ -13,6 +13,7 @@ from tests.analyzer.checks.crypto.scans import (
     reason,
     rules_of,
     scan_of,
+    selection,
 )
 from tests.analyzer.checks.expectations import FIXTURES, wanted
 
@@ -51,7 +52,9 @@ def test_each_bundled_rule_has_a_marked_line():
 
 @pytest.mark.parametrize("fixture", COMPILERS)
 def test_without_notes_the_same_warnings_are_left(fixture):
-    result = jarvet.scan(jar_of(fixture), select="crypto", rules=rules_of(fixture), jobs=1)
+    result = jarvet.scan(
+        jar_of(fixture), select=selection(fixture), rules=rules_of(fixture), jobs=1
+    )
     assert list(result.findings) == [e for e in scan_of(fixture).findings if e.level != "note"]
 
 
@@ -61,4 +64,7 @@ def test_the_result_depends_on_no_worker_or_batch(fixture, monkeypatch):
     # Or all of a fixture's classes would go to one worker.
     monkeypatch.setattr(check, "CLASSES_PER_BATCH", 1)
     rules = rules_of(fixture)
-    assert jarvet.scan(jar_of(fixture), select="crypto", notes=True, rules=rules, jobs=2) == alone
+    assert (
+        jarvet.scan(jar_of(fixture), select=selection(fixture), notes=True, rules=rules, jobs=2)
+        == alone
+    )
