@@ -29,7 +29,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Finding:
-    """`place` is where the harm happens, and `steps` lead there from where the trouble starts."""
+    """`place` is where the harm happens, and `steps` lead there from where the trouble starts.
+
+    `baseline` says how it compares with an earlier scan, if there is one.
+    """
 
     rule: str
     level: Level
@@ -37,6 +40,22 @@ class Finding:
     message: str
     steps: tuple[Step, ...]
     fingerprint: str
+    baseline: Literal["new", "unchanged"] | None = None
+
+
+@dataclass(frozen=True)
+class Suppression:
+    """A wish for silence. `origin` says where it is written, such as `Shop.java:7`."""
+
+    origin: str
+    rules: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Suppressed:
+    finding: Finding
+    by: Suppression
 
 
 @dataclass(frozen=True, order=True)
@@ -53,7 +72,8 @@ class ScanResult:
     """Everything that a scan found out, in a fixed order.
 
     `rules` are those that ran, `classes` counts the target classes, and `missing_classes` names
-    those that they use but that neither a target, the class path nor the JDK holds.
+    those that they use but that neither a target, the class path nor the JDK holds. `fixed` counts
+    the findings of a baseline that are gone, and is None without one.
     """
 
     findings: tuple[Finding, ...]
@@ -62,3 +82,6 @@ class ScanResult:
     missing_classes: tuple[str, ...]
     skipped: tuple[Skipped, ...]
     warnings: tuple[str, ...]
+    fixed: int | None = None
+    suppressed: tuple[Suppressed, ...] = ()
+    unused_suppressions: tuple[Suppression, ...] = ()
