@@ -3,8 +3,9 @@
 Section numbers refer to the OASIS standard.
 """
 
+import gzip
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Final
 from urllib.parse import quote
 
@@ -13,6 +14,8 @@ from jarvet.findings import Finding, Place, ScanResult, Step
 from jarvet.report import wording
 from jarvet.report.document import Object, encode
 from jarvet.report.sources import SourceRoots
+from jarvet.report.story import story
+from jarvet.report.urgency import most_urgent_first
 from jarvet.report.wording import paragraph, printable, sentence
 from jarvet_rules.schema import Level, Rule
 
@@ -28,25 +31,82 @@ _LONGEST_MESSAGE: Final = 2048
 _LONGEST_SNIPPET: Final = 500
 # More is an error to the SARIF Multitool's rule GH1004.
 _MOST_STEPS: Final = 100
+_MOST_RESULTS: Final = 25_000
+# GitHub takes 10 MB. The rest is room for the fingerprints that its upload action adds.
+_MOST_GZIPPED_BYTES: Final = 9_000_000
+# In a log that is too large, long lists of skipped work give way before any result does.
+_MOST_LISTED: Final = 1000
 
 
 def render(result: ScanResult, sources: SourceRoots) -> str:
+    return render_with_notice(result, sources)[0]
+
+
+def render_with_notice(result: ScanResult, sources: SourceRoots) -> tuple[str, str]:
+    """The log, and a warning of one line if results had to be left out of it."""
     rules = {rule.id: (index, rule) for index, rule in enumerate(result.rules)}
+    ranked = most_urgent_first(result)[:_MOST_RESULTS]
+    entries = {}
+    for index in ranked:
+        finding = result.findings[index]
+        entries[index] = _result(finding, *rules[finding.rule], sources)
+
+    def log_of(count: int, most_listed: int | None) -> str:
+        return _log(result, [entries[index] for index in sorted(ranked[:count])], most_listed)
+
+    kept = len(ranked)
+    log = log_of(kept, None)
+    if not _fits(log):
+        kept = _most_that_fit(kept, lambda count: _fits(log_of(count, _MOST_LISTED)))
+        log = log_of(kept, _MOST_LISTED)
+    return log, _cut_notice(kept, len(result.findings))
+
+
+def _fits(log: str) -> bool:
+    data = log.encode()
+    # Level 6 is the default of gzip and of Node.js, with which uploads are packed.
+    return len(data) <= _MOST_GZIPPED_BYTES or len(gzip.compress(data, 6)) <= _MOST_GZIPPED_BYTES
+
+
+def _most_that_fit(count: int, fits: Callable[[int], bool]) -> int:
+    """To within 1%, since each try compresses a log of a hundred megabytes."""
+    low, high, middle = 0, count + 1, count
+    while high - low > max(1, low // 100):
+        low, high = (middle, high) if fits(middle) else (low, middle)
+        middle = (low + high) // 2
+    return low
+
+
+def _cut_notice(kept: int, total: int) -> str:
+    if kept == total:
+        return ""
+    limit = f"{_MOST_RESULTS:,} results" if kept == _MOST_RESULTS else "10 MB gzipped"
+    return (
+        f"The SARIF report leaves out the {total - kept:,} least urgent of {total:,} findings, "
+        f"as GitHub takes at most {limit}. It cannot serve as a baseline: "
+        "scan fewer targets or rules at a time."
+    )
+
+
+def _log(result: ScanResult, entries: Sequence[Object], most_listed: int | None) -> str:
     driver = {
         "name": "jarvet",
         "version": __version__,
         "semanticVersion": __version__,
         "rules": [_rule(rule) for rule in result.rules],
     }
-    invocation = {
-        "executionSuccessful": True,
-        "toolExecutionNotifications": list(_notifications(result)),
-    }
+    notifications = list(_notifications(result, most_listed))
+    properties = {"classes": result.classes, "suppressed": len(result.suppressed)}
+    if result.fixed is not None:
+        properties["fixed"] = result.fixed
+    if notice := _cut_notice(len(entries), len(result.findings)):
+        properties["cut"] = len(result.findings) - len(entries)
+        notifications.insert(0, _notification("cut", "warning", notice))
     run = {
         "tool": {"driver": driver},
-        "invocations": [invocation],
-        "results": [_result(finding, *rules[finding.rule], sources) for finding in result.findings],
-        "properties": {"classes": result.classes},
+        "invocations": [{"executionSuccessful": True, "toolExecutionNotifications": notifications}],
+        "results": entries,
+        "properties": properties,
     }
     return encode({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
 
@@ -79,26 +139,16 @@ def _result(finding: Finding, index: int, rule: Rule, sources: SourceRoots) -> O
         "ruleId": rule.id,
         "ruleIndex": index,
         "level": finding.level,
-        "message": _message(_story(finding, rule)),
+        "message": _message(story(finding, rule)),
         "locations": [_location(finding.place, sources)],
         "partialFingerprints": {FINGERPRINT_KEY: finding.fingerprint},
     }
+    if finding.baseline:
+        result["baselineState"] = finding.baseline
     if finding.steps:
         flow = {"locations": [_step(step, sources) for step in _shortened(finding.steps)]}
         result["codeFlows"] = [{"threadFlows": [flow]}]
     return result
-
-
-def _story(finding: Finding, rule: Rule) -> str:
-    """A message that stands on its own, because some consumers show no code flow and no help."""
-    parts = [sentence(finding.message)]
-    if finding.place.line <= 0:
-        method = wording.short_method(finding.place.method)
-        parts.append(f"This happens in {method}, on a line that the class file does not record.")
-    if finding.steps and (start := finding.steps[0].place) != finding.place:
-        where = wording.position(start.file.rpartition("/")[2], start.line)
-        parts.append(f"The path starts in {wording.short_method(start.method)} ({where}).")
-    return " ".join([*parts, sentence(rule.help)])
 
 
 def _shortened(steps: tuple[Step, ...]) -> tuple[Step, ...]:
@@ -137,17 +187,21 @@ def _uri(place: Place, sources: SourceRoots) -> str:
     return quote(path, errors="backslashreplace")
 
 
-def _notifications(result: ScanResult) -> Iterator[Object]:
-    for item in result.skipped:
+def _notifications(result: ScanResult, most_listed: int | None) -> Iterator[Object]:
+    listed = result.skipped[:most_listed]
+    for item in listed:
         text = f"Skipped {item.kind} {item.what}: {item.reason}"
         yield _notification(f"skipped-{item.kind}", "warning", text)
+    if rest := result.skipped[len(listed) :]:
+        counts = wording.skipped_counts(item.kind for item in rest)
+        yield _notification("warning", "warning", f"Also skipped, and not listed here: {counts}")
     for warning in result.warnings:
         yield _notification("warning", "warning", warning)
     if missing := result.missing_classes:
         text = f"{wording.missing_classes(len(missing))}. {wording.CLASSPATH_ADVICE}"
         yield {
             **_notification("missing-classes", "note", text),
-            "properties": {"classes": [printable(name) for name in missing]},
+            "properties": {"classes": [printable(name) for name in missing[:most_listed]]},
         }
 
 
