@@ -72,4 +72,4 @@ def test_links_are_resolved():
 def test_lines_are_counted_as_the_compiler_counts_them():
     write("C.java", b"one\x0cstill\r\n\t two \xff\r\rfour")
     lines = [roots(".").line(Place("C.java", line, "m")) for line in range(6)]
-    assert lines == [None, "one\x0cstill", "two \ufffd", None, "four", None]
+    assert lines == [None, "one\x0cstill", "two ÿ", None, "four", None]
