@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -117,6 +118,17 @@ def test_with_a_source_root_results_name_files_of_the_repository(log, errors_in)
 def test_made_up_findings(result, tmp_path, log, errors_in):
     sources = SourceRoots([samples.write_sources(tmp_path / "my sources")])
     log.write_text(sarif.render(result, sources), encoding="utf-8")
+    assert errors_in(log) == []
+
+
+def test_a_log_that_was_compared_with_a_baseline_and_cut(log, errors_in, monkeypatch):
+    monkeypatch.setattr(sarif, "_MOST_RESULTS", 2)
+    states = ("unchanged", "unchanged", "new")
+    result = samples.result(*(replace(samples.INJECTION, baseline=s) for s in states), fixed=1)
+    log.write_text(sarif.render(result, SourceRoots([])), encoding="utf-8")
+    (only_run,) = json.loads(log.read_bytes())["runs"]
+    assert [entry["baselineState"] for entry in only_run["results"]] == ["unchanged", "new"]
+    assert only_run["properties"]["cut"] == 1
     assert errors_in(log) == []
 
 

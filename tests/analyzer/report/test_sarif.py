@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import msgspec
 
+from jarvet.findings import Suppressed, Suppression
 from jarvet.report import sarif
 from jarvet.report.sources import SourceRoots
 from tests.analyzer.report import samples
@@ -55,6 +56,22 @@ def test_a_result_has_one_location_a_flow_and_a_fingerprint(sources):
     assert location["logicalLocations"][0]["fullyQualifiedName"] == INJECTION.place.method
     messages = [step["message"]["text"] for step in steps_of(entry)]
     assert messages == ["enters here", "is passed on", "runs as SQL"]
+
+
+def test_results_are_marked_and_fixed_ones_counted_only_with_a_baseline():
+    findings = [replace(INJECTION, baseline=state) for state in ("unchanged", "new")]
+    run = run_of(result(*findings, fixed=0))
+    assert [entry["baselineState"] for entry in run["results"]] == ["unchanged", "new"]
+    assert run["properties"]["fixed"] == 0
+    run = run_of(result(INJECTION))
+    assert "baselineState" not in run["results"][0]
+    assert "fixed" not in run["properties"]
+
+
+def test_suppressed_findings_are_only_counted():
+    suppressed = Suppressed(INJECTION, Suppression("Store.java:3", (SQL.id,), "constant"))
+    run = run_of(result(suppressed=(suppressed,)))
+    assert (run["results"], run["properties"]["suppressed"]) == ([], 1)
 
 
 def test_without_roots_the_uri_is_the_package_path_percent_encoded():
