@@ -1,9 +1,11 @@
+import zipfile
 from pathlib import Path
 
 import pytest
 
 from jarvet.findings import Place
 from jarvet.report.sources import SourceRoots
+from jarvet_frontend.inputs.errors import InputError
 
 
 @pytest.fixture(autouse=True)
@@ -73,3 +75,67 @@ def test_lines_are_counted_as_the_compiler_counts_them():
     write("C.java", b"one\x0cstill\r\n\t two \xff\r\rfour")
     lines = [roots(".").line(Place("C.java", line, "m")) for line in range(6)]
     assert lines == [None, "one\x0cstill", "two ÿ", None, "four", None]
+
+
+@pytest.mark.parametrize("working", [".", "repo", "repo/core/src"])
+@pytest.mark.parametrize("marker", ["repo/.git/HEAD", "repo/.git"], ids=["clone", "worktree"])
+def test_paths_start_at_the_nearest_repository(working, marker, tmp_path, monkeypatch):
+    for path in (".git/HEAD", marker, "repo/core/src/a/b/C.java"):
+        write(path)
+    monkeypatch.chdir(working)
+    assert roots(tmp_path / "repo/core").path("a/b/C.java") == "core/src/a/b/C.java"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1", "utf-16"])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_each_encoding_shows_the_same_text(encoding, end):
+    lines = ["package café; // ½", "", '  String s = "Größe";']
+    write("src/C.java", end.join(lines).encode(encoding))
+    assert roots("src").lines("café/C.java") == lines
+    assert roots("src").line(Place("café/C.java", 3, "m")) == 'String s = "Größe";'
+
+
+def test_only_the_declaration_names_the_package():
+    write(
+        "src/C.kt",
+        b'/* This\npackage is old. */\n@file:JvmName("package x") package a.b // why\n'
+        b'val template = """\npackage c\n"""',
+    )
+    assert roots("src").path("a/b/C.kt") == "src/C.kt"
+
+
+def test_a_kotlin_namesake_in_the_folder_of_the_package_is_passed_over():
+    write("src/Util.kt", b"package a.b")
+    write("src/scripts/Util.kt", b"fun main() {}")
+    assert roots("src").path("Util.kt") == "src/scripts/Util.kt"
+    assert roots("src").path("a/b/Util.kt") == "src/Util.kt"
+
+
+def sources_jar():
+    with zipfile.ZipFile("a-sources.jar", "w") as archive:
+        archive.writestr("a/b/C.java", b"package a.b;\r\n  packed \xe9")
+        archive.writestr("jvmMain/K.kt", b"\xef\xbb\xbfpackage a.b\nkotlin")
+    return Path("a-sources.jar")
+
+
+def test_a_sources_jar_gives_lines_and_leaves_the_package_path():
+    sources = roots(sources_jar())
+    assert sources.line(Place("a/b/C.java", 2, "m")) == "packed é"
+    assert sources.line(Place("a/b/K.kt", 2, "m")) == "kotlin"
+    assert sources.line(Place("x/C.java", 2, "m")) is None
+    assert sources.path("a/b/K.kt") == "a/b/K.kt"
+    assert sources.find("a/b/C.java") is None
+
+
+def test_a_file_on_disk_comes_before_one_in_a_jar():
+    write("src/a/b/C.java", b"loose")
+    assert roots(sources_jar(), "src").lines("a/b/C.java") == ["loose"]
+
+
+def test_a_damaged_entry_has_no_lines_and_a_damaged_jar_is_refused():
+    jar = sources_jar()
+    jar.write_bytes(jar.read_bytes().replace(b"packed", b"broken"))
+    assert roots(jar).lines("a/b/C.java") == []
+    jar.write_bytes(jar.read_bytes()[:50])
+    with pytest.raises(InputError, match=r"a-sources\.jar: a source root must be a folder"):
+        roots(jar)
