@@ -8,8 +8,10 @@ import re
 
 _COMMON = r"""//[^\n]*|/\*.*?(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"?|'(?:\\.|[^'\\\n])*'?"""
 _JAVA = re.compile(r'"""(?:\\.|[^\\])*?(?:"""|\\?\Z)|' + _COMMON, re.DOTALL)
+# A Kotlin string may hold further strings, as in "${if (open) "{" else ""}".
+_TEMPLATE = r'"(?:\\.|\$\{(?:"(?:\\.|[^"\\\n])*"|[^}"\n])*\}|[^"\\\n])*"?'
 # Kotlin's raw strings have no escapes, and its quoted names may hold an apostrophe.
-_KOTLIN = re.compile(r'""".*?(?:"{3,}|\Z)|`[^`\n]*`|' + _COMMON, re.DOTALL)
+_KOTLIN = re.compile(r'""".*?(?:"{3,}|\Z)|`[^`\n]*`|' + _TEMPLATE + "|" + _COMMON, re.DOTALL)
 
 _ANNOTATION = re.compile(r"@(?!interface\b)[\w.:$]+(?:\s*\(\))?")
 _JAVA_CLASS = re.compile(r"(?:[\w@-]+\s+)*@?(?:class|interface|enum|record)\s+[\w$][^=]*")
@@ -18,7 +20,7 @@ _STATEMENT = re.compile(
     r"\b(?:if|else|for|while|do|switch|try|catch|new|return)\b|synchronized\s*\("
 )
 # Without semicolons, only the end of the line shows that a declaration has no body.
-_KOTLIN_HEAD = re.compile(r"(?:\w+\s+)*(?:class|interface|object|fun|constructor)\b[^=\n]*")
+_KOTLIN_HEAD = re.compile(r"(?:\w+[ \t]+)*(?:class|interface|object|fun|constructor)\b[^=\n]*")
 
 
 class Outline:
