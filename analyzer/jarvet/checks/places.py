@@ -18,7 +18,7 @@ _INCIDENTAL: Final = (
     # `access$100`; kotlinc's `find$lambda$0`, and `find$shop` for an internal one of module shop.
     (re.compile(r"(\.\w+)\$[^.(), ]*(?=\()"), r"\1"),
     # `Shop$1`, `Shop$2Helper`, `this$0`; kotlinc's `Shop$find$1` and `Shop$find$lambda-0$1`.
-    (re.compile(r"(\$|\$lambda-)\d+"), r"\1"),
+    (re.compile(r"(\$|\$lambda-)\d+"), r"\1#"),
     # A variable without a name is called by its slot.
     (re.compile(r"<local\d+>"), "<local>"),
 )
