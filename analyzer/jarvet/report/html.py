@@ -26,8 +26,7 @@ _LONGEST_LINE: Final = 500
 
 def render(result: ScanResult, sources: SourceRoots) -> str:
     tables = _Tables(sources)
-    worst_first = sorted(result.findings, key=lambda finding: -LEVELS.index(finding.level))
-    findings = [_finding(finding, tables) for finding in worst_first]
+    findings = [_finding(finding, tables) for finding in sorted(result.findings, key=_urgency)]
     broken = {finding.rule for finding in result.findings}
     data = {
         "version": __version__,
@@ -47,6 +46,10 @@ def render(result: ScanResult, sources: SourceRoots) -> str:
     page = page.replace("SCRIPT_HASH", _hash(page, "script"))
     # Without a "<", no string can end the script element or open a comment in it.
     return page.replace("SCAN_DATA", msgspec.json.encode(data).decode().replace("<", "\\u003c"))
+
+
+def _urgency(finding: Finding) -> tuple[bool, int]:
+    return finding.baseline == "unchanged", -LEVELS.index(finding.level)
 
 
 class _Tables:
@@ -78,8 +81,10 @@ class _Tables:
         return number
 
     def _around(self, place: Place) -> Iterable[tuple[int, str]]:
-        for line in range(max(place.line - _CONTEXT_LINES, 1), place.line + _CONTEXT_LINES + 1):
-            if code := self._sources.line(Place(place.file, line, place.method)):
+        first = max(place.line - _CONTEXT_LINES, 1)
+        lines = self._sources.lines(place.file)[first - 1 : place.line + _CONTEXT_LINES]
+        for line, written in enumerate(lines, first):
+            if code := written.rstrip().expandtabs(4):
                 cut = "..." if len(code) > _LONGEST_LINE else ""
                 yield line, printable(code[:_LONGEST_LINE]) + cut
 

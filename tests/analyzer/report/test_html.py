@@ -36,7 +36,7 @@ class Page(HTMLParser):
         return [(files[file][0], line, texts[message]) for file, line, _, message in steps]
 
     def code(self, path):
-        return {int(line): code.strip() for line, code in dict(self.data["files"])[path].items()}
+        return {int(line): code for line, code in dict(self.data["files"])[path].items()}
 
     def remarks(self):
         return {remark["heading"]: remark["items"] for remark in self.data["remarks"]}
@@ -51,8 +51,10 @@ def test_a_path_comes_with_the_lines_around_each_step_and_no_others(sources):
     ]
     books = page.code("src/shop/Books.java")
     assert list(books) == [2, 3, 4, 5, 6]
-    assert books[4] == 'Store.find(request.getParameter("isbn"));'
-    assert list(page.code("src/shop/Store.java")) == [1, 2, 3, 4]
+    assert books[4] == '        Store.find(request.getParameter("isbn"));'
+    store = page.code("src/shop/Store.java")
+    assert list(store) == [1, 2, 3, 4]
+    assert store[3].startswith("    static void")
 
 
 def test_a_path_is_whole_without_sources():
@@ -82,11 +84,12 @@ def test_a_very_long_line_is_cut(tmp_path, monkeypatch):
     assert page.code("A.java") == {1: "x" * 500 + "..."}
 
 
-def test_the_worst_come_first_and_keep_their_place_in_the_baseline():
-    old = Finding(LEAK.id, "warning", ENTRY, LEAK.message, (), "old", "unchanged")
-    data = Page(render(result(old, replace(INJECTION, baseline="new"), fixed=2), NO_SOURCES)).data
+def test_new_findings_come_first_and_then_the_worst():
+    leak = Finding(LEAK.id, "warning", ENTRY, LEAK.message, (), "leak", "new")
+    old, new = replace(INJECTION, baseline="unchanged"), replace(INJECTION, baseline="new")
+    data = Page(render(result(old, leak, new, fixed=2), NO_SOURCES)).data
     listed = [(finding["level"], finding["baseline"]) for finding in data["findings"]]
-    assert listed == [("error", "new"), ("warning", "unchanged")]
+    assert listed == [("error", "new"), ("warning", "new"), ("error", "unchanged")]
     assert data["fixed"] == 2
 
 
