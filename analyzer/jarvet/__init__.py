@@ -7,12 +7,23 @@ from typing import TYPE_CHECKING
 from jarvet.scan.api import scan
 
 if TYPE_CHECKING:
-    from jarvet.findings import Finding, Place, ScanResult, Skipped, Step
+    from jarvet.findings import Finding, Place, ScanResult, Skipped, Step, Suppressed, Suppression
     from jarvet_frontend.inputs.errors import InputError
     from jarvet_rules.loader import RuleError
 
 __version__ = "0.1.0"
-__all__ = ["Finding", "InputError", "Place", "RuleError", "ScanResult", "Skipped", "Step", "scan"]
+__all__ = [
+    "Finding",
+    "InputError",
+    "Place",
+    "RuleError",
+    "ScanResult",
+    "Skipped",
+    "Step",
+    "Suppressed",
+    "Suppression",
+    "scan",
+]
 
 _ERROR_MODULES = {"InputError": "jarvet_frontend.inputs.errors", "RuleError": "jarvet_rules.loader"}
 

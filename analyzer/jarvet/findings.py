@@ -6,6 +6,8 @@ from typing import Literal
 from jarvet_rules.schema import Level, Rule
 
 LEVELS: tuple[Level, ...] = ("note", "warning", "error")
+# In SARIF. GitHub computes primaryLocationLineHash itself, and warns about any other value there.
+FINGERPRINT_KEY = "jarvet/v1"
 
 
 @dataclass(frozen=True, order=True)

@@ -71,7 +71,7 @@ def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
             raise RuleError(f"{path!r}: not a file name")
         for name in _files_in(path) if os.path.isdir(path) else [path]:
             names.setdefault(os.path.realpath(name), name)
-    files = {name: _parse_any(name, _read(name)) for name in names.values()}
+    files = {name: _parse_any(name, read_text(name)) for name in names.values()}
     for name, file in files.items():
         for number, rule in enumerate(file.rule, 1):
             if rule.family == "null":
@@ -100,14 +100,14 @@ def _files_in(folder: str) -> list[str]:
     return sorted(found)
 
 
-def _read(name: str) -> str:
+def read_text(name: str, what: str = "a rule file") -> str:
     try:
         with Path(name).open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
         raise RuleError(f"{name}: {describe(error)}") from None
     if len(data) > _MAX_BYTES:
-        raise RuleError(f"{name}: too large for a rule file")
+        raise RuleError(f"{name}: too large for {what}")
     # Windows PowerShell writes UTF-16, and Notepad may put a mark before UTF-8.
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:

@@ -1,10 +1,13 @@
 """Choose rules by id, family or CWE."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from typing import get_args
+
+from msgspec.structs import replace
 
 from jarvet_rules.loader import RuleError
-from jarvet_rules.schema import Rule
+from jarvet_rules.schema import Level, Rule
 
 
 def select_rules(
@@ -18,6 +21,28 @@ def select_rules(
         hint = ": those selected are notes, which need --notes" if wanted else ""
         raise RuleError(f"no rule is left to run{hint}")
     return sorted(chosen, key=lambda rule: rule.id)
+
+
+def with_levels(rules: Sequence[Rule], levels: Mapping[str, str]) -> tuple[list[Rule], list[str]]:
+    """The rules with those levels, and the ids of those that are "off".
+
+    Each key is an id, a family or a CWE. The one that names the fewest rules counts.
+    """
+    for key, level in levels.items():
+        if level not in (*get_args(Level), "off"):
+            raise RuleError(f"levels: {key} cannot be {level}; give error, warning, note or off")
+    try:
+        named = sorted([(_named(rules, [key]), levels[key]) for key in levels], key=_breadth)
+    except RuleError as error:
+        raise RuleError(f"levels: {error}") from None
+    chosen = {name: level for names, level in named[::-1] for name in names}
+    off = [name for name, level in chosen.items() if level == "off"]
+    changed = chosen.keys() - off
+    return [replace(e, level=chosen[e.id]) if e.id in changed else e for e in rules], off
+
+
+def _breadth(row: tuple[set[str], str]) -> int:
+    return len(row[0])
 
 
 def find_rule(rules: Sequence[Rule], name: str) -> Rule:

@@ -2,12 +2,13 @@
 
 import sys
 from collections import Counter
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Any, Final
 
 import click
 
-from jarvet.cli import options
+from jarvet.cli import options, settings
 from jarvet.cli.exits import Exit
 from jarvet.cli.messages import Messages
 from jarvet.cli.output import STDOUT, Output, plan, wrote
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from jarvet.findings import ScanResult
     from jarvet.report.sources import SourceRoots
 
-FORMATS: Final = ("text", "json", "sarif")
+FORMATS: Final = ("text", "json", "sarif", "html", "github", "gitlab")
 _LEVELS: Final = ("error", "warning", "note")
 
 
@@ -31,14 +32,32 @@ _LEVELS: Final = ("error", "warning", "note")
     "target, 3 an internal error or, with --strict, skipped work.",
 )
 @options.inputs
+@click.option(
+    "--include",
+    multiple=True,
+    metavar="PACKAGES",
+    help="Check only these packages, with commas between, also in nested libraries.",
+)
+@click.option("--exclude", multiple=True, metavar="PACKAGES", help="Do not check these packages.")
 @options.outputs(FORMATS)
+@click.option(
+    "--baseline",
+    metavar="EARLIER.sarif",
+    help="A report of an earlier scan. Only findings that are not in it fail.",
+)
+@click.option(
+    "--config",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Read lasting options from FILE.  [default: the nearest jarvet.toml]",
+)
 @click.option(
     "--source-root",
     "source_roots",
     multiple=True,
     metavar="FOLDER",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="Where the sources are, to quote lines and give real paths. Repeatable.",
+    type=click.Path(exists=True, path_type=Path),
+    help="A folder or jar of sources, to quote lines and give real paths. Repeatable.",
 )
 @click.option(
     "--fail-on",
@@ -47,7 +66,7 @@ _LEVELS: Final = ("error", "warning", "note")
     show_default=True,
     help="The lowest level of finding that makes the exit code 1.",
 )
-@click.option("--notes", is_flag=True, help="Report weaker leads too.")
+@click.option("--notes/--no-notes", help="Report weaker leads too.")
 @click.option(
     "--select",
     multiple=True,
@@ -78,77 +97,72 @@ _LEVELS: Final = ("error", "warning", "note")
     metavar="N",
     help="Use at most N processes.  [default: one for each core]",
 )
-@click.option("--strict", is_flag=True, help="Exit 3 if any work was skipped.")
+@click.option("--strict/--no-strict", help="Exit 3 if any work was skipped.")
 @options.verbosity
-@click.pass_obj
-def command(
-    messages: Messages,
-    *,
-    targets: tuple[str, ...],
-    classpath: tuple[str, ...],
-    format_: str | None,
-    files: tuple[str, ...],
-    source_roots: tuple[Path, ...],
-    fail_on: str,
-    notes: bool,
-    select: tuple[str, ...],
-    ignore: tuple[str, ...],
-    rule_files: tuple[str, ...],
-    sources: str,
-    callgraph: str,
-    context: str | None,
-    jobs: int | None,
-    strict: bool,
-) -> Exit:
+@click.pass_context
+def command(click_context: click.Context, /, **given: Any) -> Exit:
     """Find injection flaws, null pointers, leaks and weak cryptography.
 
-    A TARGET is a jar, war, ear or zip, a class file, or a folder of any of these.
+    A TARGET is a Maven or Gradle project, a jar, war, ear or zip, a class file, or a folder of
+    such files.
     """
     from jarvet.report.sources import SourceRoots
 
-    options.check_context(context, callgraph, "--callgraph")
-    outputs = plan(files, format_, FORMATS, targets + classpath + rule_files)
+    messages: Messages = click_context.obj
+    settings.configure(click_context, messages, given)
+    options.check_context(given["context"], given["callgraph"], "--callgraph")
+    read = given["targets"] + given["classpath"] + given["rule_files"]
+    outputs = plan(given.pop("files"), given.pop("format_"), FORMATS, read)
+    settings.open_projects(messages, given)
+    folders = given.pop("source_roots")
+    roots = SourceRoots(folders)
+    given["find_source"] = roots.find if folders else None
+    fail_on, strict = given.pop("fail_on"), given.pop("strict")
+    given["notes"] |= fail_on == "note"
+    given["rules"] = given.pop("rule_files")
     with progress_bar(messages) as progress:
-        result = scan(
-            targets,
-            classpath=classpath,
-            select=select,
-            ignore=ignore,
-            notes=notes or fail_on == "note",
-            rules=rule_files,
-            sources=sources,
-            callgraph=callgraph,
-            context=context,
-            jobs=jobs,
-            progress=progress,
-        )
+        result = scan(given.pop("targets"), **given, progress=progress)
+    _report(result, outputs, roots, messages)
+    if strict and result.skipped:
+        messages.error("the scan is incomplete, which --strict does not allow")
+        return Exit.INCOMPLETE
+    failing = () if fail_on == "never" else _LEVELS[: _LEVELS.index(fail_on) + 1]
+    new = [each for each in result.findings if each.baseline != "unchanged"]
+    return Exit.FINDINGS if any(each.level in failing for each in new) else Exit.DONE
+
+
+def _report(
+    result: "ScanResult", outputs: list[Output], roots: "SourceRoots", messages: Messages
+) -> None:
     # The text report names what was skipped, and once on a screen is enough.
     on_screen = Output(STDOUT, "text") in outputs and all(
         map(is_terminal, (sys.stdout, sys.stderr))
     )
     messages.gaps(result.warnings, () if on_screen else result.skipped)
-    roots = SourceRoots(source_roots)
+    if Output(STDOUT, "text") not in outputs:
+        messages.gaps([f"unused: {wording.suppression(e)}" for e in result.unused_suppressions])
     for output in outputs:
-        output.write(_render(result, output, roots, messages.verbose))
+        output.write(_render(result, output, roots, messages))
     if written := wrote(outputs):
         messages.status(written if on_screen else f"{_summary(result)} {written}")
-    if strict and result.skipped:
-        messages.error("the scan is incomplete, which --strict does not allow")
-        return Exit.INCOMPLETE
-    failing = () if fail_on == "never" else _LEVELS[: _LEVELS.index(fail_on) + 1]
-    return Exit.FINDINGS if any(each.level in failing for each in result.findings) else Exit.DONE
 
 
-def _render(result: "ScanResult", output: Output, sources: "SourceRoots", verbose: bool) -> str:
+def _render(
+    result: "ScanResult", output: Output, sources: "SourceRoots", messages: Messages
+) -> str:
     if output.format == "text":
         from jarvet.report import text
 
         return text.render(
-            result, sources, colour=output.colour, width=output.width, verbose=verbose
+            result, sources, colour=output.colour, width=output.width, verbose=messages.verbose
         )
-    from jarvet.report import json, sarif
+    if output.format == "sarif":
+        from jarvet.report.sarif import render_with_notice
 
-    return {"json": json.render, "sarif": sarif.render}[output.format](result, sources)
+        content, notice = render_with_notice(result, sources)
+        messages.gaps([notice] if notice else [])
+        return content
+    return str(import_module(f"jarvet.report.{output.format}").render(result, sources))
 
 
 def _summary(result: "ScanResult") -> str:
@@ -159,4 +173,4 @@ def _summary(result: "ScanResult") -> str:
     )
     if result.missing_classes:
         line += f"; {wording.missing_classes(len(result.missing_classes))} (see --classpath)"
-    return f"{line}."
+    return f"{line}. {wording.comparison(result)}".rstrip()

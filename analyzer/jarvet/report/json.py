@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Final
 
 from jarvet import __version__
-from jarvet.findings import LEVELS, Finding, Place, ScanResult
+from jarvet.findings import LEVELS, Finding, Place, ScanResult, Suppression
 from jarvet.report.document import Object, encode
 from jarvet.report.sources import SourceRoots
 from jarvet.report.wording import printable
@@ -15,6 +15,7 @@ FORMAT: Final = 1
 
 def render(result: ScanResult, sources: SourceRoots) -> str:
     levels = Counter(finding.level for finding in result.findings)
+    new = sum(finding.baseline == "new" for finding in result.findings)
     return encode(
         {
             "format": FORMAT,
@@ -23,8 +24,16 @@ def render(result: ScanResult, sources: SourceRoots) -> str:
                 "classes": result.classes,
                 "findings": len(result.findings),
                 "levels": {level: levels[level] for level in reversed(LEVELS)},
+                "new": None if result.fixed is None else new,
+                "fixed": result.fixed,
+                "suppressed": len(result.suppressed),
             },
             "findings": [_finding(finding, sources) for finding in result.findings],
+            "suppressed": [
+                {**_finding(each.finding, sources), "suppression": _suppression(each.by)}
+                for each in result.suppressed
+            ],
+            "unused_suppressions": list(map(_suppression, result.unused_suppressions)),
             "rules": [
                 {"id": rule.id, "cwe": rule.cwe, "title": rule.title, "help": rule.help}
                 for rule in result.rules
@@ -46,11 +55,17 @@ def _finding(finding: Finding, sources: SourceRoots) -> Object:
         "message": printable(finding.message),
         **_place(finding.place, sources),
         "fingerprint": finding.fingerprint,
+        "baseline": finding.baseline,
         "steps": [
             {"message": printable(step.message), **_place(step.place, sources)}
             for step in finding.steps
         ],
     }
+
+
+def _suppression(wish: Suppression) -> Object:
+    rules = list(map(printable, wish.rules))
+    return {"origin": printable(wish.origin), "rules": rules, "reason": printable(wish.reason)}
 
 
 def _place(place: Place, sources: SourceRoots) -> Object:

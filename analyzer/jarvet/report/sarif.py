@@ -10,7 +10,7 @@ from typing import Final
 from urllib.parse import quote
 
 from jarvet import __version__
-from jarvet.findings import Finding, Place, ScanResult, Step
+from jarvet.findings import FINGERPRINT_KEY, Finding, Place, ScanResult, Step
 from jarvet.report import wording
 from jarvet.report.document import Object, encode
 from jarvet.report.sources import SourceRoots
@@ -18,9 +18,6 @@ from jarvet.report.story import story
 from jarvet.report.urgency import most_urgent_first
 from jarvet.report.wording import paragraph, printable, sentence
 from jarvet_rules.schema import Level, Rule
-
-# GitHub computes primaryLocationLineHash itself and warns about any other value under that key.
-FINGERPRINT_KEY: Final = "jarvet/v1"
 
 _SCHEMA: Final = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

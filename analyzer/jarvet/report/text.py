@@ -5,6 +5,7 @@ A finding's first line is never wrapped, so that editors and grep can pick it up
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Final
 
@@ -29,7 +30,8 @@ def render(
     """`verbose` adds full method names, fingerprints and the name of every missing class."""
     remedies = {rule.id: rule.help for rule in result.rules}
     by_file: dict[str, list[Finding]] = {}
-    for finding in result.findings:
+    new = tuple([each for each in result.findings if each.baseline != "unchanged"])
+    for finding in new:
         by_file.setdefault(finding.place.file, []).append(finding)
 
     lines: list[Text] = []
@@ -40,7 +42,10 @@ def render(
         for finding in findings:
             lines += _finding(finding, remedies.get(finding.rule), sources, width, verbose)
             lines.append(Text())
-    lines += _totals(result, len(by_file), width)
+    lines += _totals(replace(result, findings=new), len(by_file), width)
+    if comparison := wording.comparison(result):
+        lines += wrapped(Text(), comparison, width)
+    lines += _suppressions(result, sources, verbose)
     lines += _skipped(result.skipped, width, verbose)
     lines += _missing(result.missing_classes, width, verbose)
     return to_string(lines, colour=colour)
@@ -117,9 +122,8 @@ def _totals(result: ScanResult, files: int, width: int) -> Iterator[Text]:
     )
     if not result.findings:
         # Green would promise too much for a scan that left work undone.
-        yield Text.assemble(
-            scanned, ("no findings", "bold" if result.skipped else "bold green"), "."
-        )
+        words = "no findings" if result.fixed is None else "no new findings"
+        yield Text.assemble(scanned, (words, "bold" if result.skipped else "bold green"), ".")
         return
     levels = Counter(finding.level for finding in result.findings)
     counts = Text(", ").join(
@@ -134,6 +138,18 @@ def _totals(result: ScanResult, files: int, width: int) -> Iterator[Text]:
         yield Text(f"  {count:>{digits},} {rule}")
     advice = f"For an explanation with examples, run: jarvet rules {rules[0][0]}"
     yield from wrapped(Text(), advice, width, "dim")
+
+
+def _suppressions(result: ScanResult, sources: SourceRoots, verbose: bool) -> Iterator[Text]:
+    for each in result.suppressed if verbose else ():
+        place = each.finding.place
+        where = wording.position(sources.path(place.file), place.line)
+        yield Text(printable(f"  {where}: {each.finding.rule}: {each.by.reason}"))
+    if result.unused_suppressions:
+        yield Text()
+        yield Text("These suppressions match no finding:", LEVEL_STYLES["warning"])
+        for wish in result.unused_suppressions:
+            yield Text(printable(f"  {wording.suppression(wish)}"))
 
 
 def _skipped(skipped: Sequence[Skipped], width: int, verbose: bool) -> Iterator[Text]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Final
 
 if TYPE_CHECKING:
-    from jarvet.findings import Skipped
+    from jarvet.findings import ScanResult, Skipped, Suppression
 
 CLASSPATH_ADVICE: Final = (
     "Add their jars with --classpath to follow data through their code and to know their "
@@ -82,3 +82,21 @@ def first_alike(skipped: Sequence["Skipped"]) -> list["Skipped"]:
         if alike[item.reason] <= _MOST_ALIKE:
             kept.append(item)
     return kept
+
+
+def comparison(result: "ScanResult") -> str:
+    """How the findings stand to the baseline, and how many are suppressed. It may be empty."""
+    parts = []
+    if result.fixed is not None:
+        new = sum(each.baseline == "new" for each in result.findings)
+        old = len(result.findings) - new
+        parts.append(
+            f"Against the baseline: {new:,} new, {old:,} unchanged, {result.fixed:,} fixed."
+        )
+    if result.suppressed:
+        parts.append(f"Suppressed: {counted(len(result.suppressed), 'finding')}.")
+    return " ".join(parts)
+
+
+def suppression(wish: "Suppression") -> str:
+    return f"{wish.origin} suppresses {', '.join(wish.rules) or 'every rule'}"

@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ def scan(
     targets: PathName | Iterable[PathName],
     *,
     classpath: PathName | Iterable[PathName] = (),
+    include: str | Iterable[str] = (),
+    exclude: str | Iterable[str] = (),
     select: str | Iterable[str] = (),
     ignore: str | Iterable[str] = (),
     notes: bool = False,
@@ -29,18 +32,29 @@ def scan(
     callgraph: str = "cha",
     context: str | None = None,
     jobs: int | None = None,
+    levels: Mapping[str, str] | None = None,
+    baseline: PathName | None = None,
+    suppress: Iterable[Mapping[str, object]] = (),
+    find_source: Callable[[str], Path | None] | None = None,
     progress: Progress | None = None,
 ) -> "ScanResult":
     """Check the `targets`. The arguments mean what the flags of `jarvet scan` do.
 
-    Raises InputError for a target that cannot be used, and RuleError for an unknown rule or a
-    mistake in a rule file.
+    Raises InputError for a target or baseline that cannot be used, and RuleError for an unknown
+    rule or a mistake in a rule file.
     """
+    import msgspec
+
+    from jarvet.scan.baseline import compare, read_baseline
+    from jarvet.scan.own_libraries import with_hint
     from jarvet.scan.run import Options, run_checks
+    from jarvet.scan.suppression.apply import suppress as apply_suppressions
+    from jarvet.scan.suppression.entries import Entry
     from jarvet.scan.workspace import open_workspace
+    from jarvet_frontend.program.scope import Scope
     from jarvet_rules.existence import check_names
     from jarvet_rules.loader import read_files, with_bundled
-    from jarvet_rules.selection import select_rules
+    from jarvet_rules.selection import select_rules, with_levels
 
     if sources not in SOURCES:
         raise ValueError(f"sources must be one of {', '.join(SOURCES)}, not {sources!r}")
@@ -57,11 +71,19 @@ def scan(
         raise ValueError("there must be at least one target")
     own_files = read_files(_listed(rules))
     joined = with_bundled(own_files)
-    selected = select_rules(joined.rule, _listed(select), _listed(ignore), notes)
-    with open_workspace(paths, _listed(classpath), joined) as workspace:
+    known, off = with_levels(joined.rule, levels or {})
+    selected = select_rules(known, _listed(select), [*_listed(ignore), *off], notes)
+    # A ValidationError is a ValueError.
+    entries = msgspec.convert(list(suppress), list[Entry])
+    earlier = None if baseline is None else read_baseline(os.fspath(baseline))
+    scope = Scope(_listed(include), _listed(exclude)) if include or exclude else None
+    with open_workspace(paths, _listed(classpath), joined, scope) as workspace:
         check_names(own_files, workspace.program)
         options = Options(callgraph, context, sources, jobs or _cores(), notes)
-        return run_checks(workspace, selected, options, progress or _ignore_progress)
+        result = run_checks(workspace, selected, options, progress or _ignore_progress)
+        result = apply_suppressions(result, workspace.program, joined, entries, find_source)
+        result = result if scope else with_hint(result, workspace.program.index)
+    return result if earlier is None else compare(result, earlier)
 
 
 def _cores() -> int:

@@ -14,10 +14,9 @@ from typing import Any, Final
 
 import msgspec
 
-from jarvet.findings import Finding, ScanResult, Step
+from jarvet.findings import FINGERPRINT_KEY, Finding, ScanResult, Step
 from jarvet_frontend.inputs.errors import InputError
 
-_KEY: Final = "jarvet/v1"
 _REMEDY: Final = "write a new baseline with `jarvet scan -o FILE.sarif`"
 
 
@@ -92,10 +91,10 @@ def _was_reported(result: Any) -> bool:
 
 def _from_sarif(path: str, result: Any) -> Copy:
     prints = result.get("partialFingerprints", {})
-    if _KEY not in prints:
+    if FINGERPRINT_KEY not in prints:
         others = [key for key in prints if key.startswith("jarvet/")]
         cause = (
-            f"the baseline has {others[0]:.60} fingerprints, and this jarvet reads {_KEY}"
+            f"the baseline has {others[0]:.60} fingerprints, and this jarvet reads {FINGERPRINT_KEY}"
             if others
             else "a result in the baseline has no fingerprint"
         )
@@ -104,7 +103,7 @@ def _from_sarif(path: str, result: Any) -> Copy:
     steps = [each["location"] for each in flows[0]["threadFlows"][0]["locations"]] if flows else []
     return _copy(
         msgspec.convert(result["ruleId"], str),
-        msgspec.convert(prints[_KEY], str),
+        msgspec.convert(prints[FINGERPRINT_KEY], str),
         result.get("level") == "note",
         [each["message"]["text"] for each in (result, *steps)],
         [_position(each) for each in (result["locations"][0], *steps)],

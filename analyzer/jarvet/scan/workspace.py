@@ -9,6 +9,7 @@ from jarvet.findings import Skipped
 from jarvet_frontend.inputs.errors import InputError
 from jarvet_frontend.inputs.loader import load_inputs
 from jarvet_frontend.program.program import Program
+from jarvet_frontend.program.scope import Scope
 from jarvet_rules.loader import bundled_rules, library_types
 from jarvet_rules.matching import Models
 from jarvet_rules.schema import RuleFile
@@ -27,14 +28,19 @@ class Workspace:
 
 @contextmanager
 def open_workspace(
-    targets: Sequence[str], classpath: Sequence[str] = (), rules: RuleFile | None = None
+    targets: Sequence[str],
+    classpath: Sequence[str] = (),
+    rules: RuleFile | None = None,
+    scope: Scope | None = None,
 ) -> Iterator[Workspace]:
     """Raises InputError if a target is unusable, or none of their classes can be read."""
     rules = rules or bundled_rules()
     with _collector_paused(), load_inputs(targets, classpath) as inputs:
-        program = Program(inputs, library_types(rules))
+        program = Program(inputs, library_types(rules), scope)
         if not program.index.targets:
             first = min(program.index.omissions, default=None)
+            if scope is not None and first is None:
+                raise InputError(targets[0], "no class is left by --include and --exclude")
             if first is None:
                 raise InputError(targets[0], "no classes found, only a module descriptor")
             raise InputError(first.what, f"{first.reason}; no class could be read")

@@ -66,6 +66,9 @@ class Inputs:
     classpath: dict[str, ClassEntry] = field(default_factory=dict)
     """By the internal name that the entry's path implies, such as `java/util/Map$Entry`."""
 
+    nested: set[str] = field(default_factory=set)
+    """Those names on the class path that come from inside a target."""
+
     resources: list[Resource] = field(default_factory=list)
     """The targets' XML and properties files, in that order too. Very large ones are left out."""
 

@@ -32,6 +32,7 @@ def load_inputs(
     try:
         for path in _distinct([os.fspath(target) for target in targets]):
             loader.add_target(path)
+        loader.inputs.nested.update(loader.inputs.classpath)
         for path in _distinct(list(expand_classpath(classpath, loader.inputs.warnings))):
             loader.add_library(path)
     except InputError:
@@ -67,7 +68,8 @@ class _Loader:
         else:
             archive = self._files.open_archive(path)
             paths, layout = archive.paths, self._add_archive(archive, is_target=True)
-        if len(self.inputs.targets) > found:
+        # Gradle keeps a module's resources in a folder of their own.
+        if len(self.inputs.targets) > found or (found and is_folder and layout.resources):
             return
         if len(self.inputs.skipped) > skipped and not layout.library_archives:
             origin, reason = self.inputs.skipped[skipped]

@@ -19,6 +19,7 @@ from jarvet_frontend.classfile.reader import read_class
 from jarvet_frontend.inputs.entries import ClassEntry, Inputs
 from jarvet_frontend.inputs.errors import InputError
 from jarvet_frontend.program.jdk import is_jdk_package, jdk_class, jdk_supertypes
+from jarvet_frontend.program.scope import Scope
 
 
 class Omission(NamedTuple):
@@ -32,7 +33,7 @@ class Omission(NamedTuple):
 class ClassIndex:
     """A target hides a JDK class of its name, and that hides one on the class path."""
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, scope: Scope | None = None) -> None:
         # Sorted by name.
         self.targets: dict[str, Header] = {}
         self.omissions = {Omission("archive", what, reason) for what, reason in inputs.skipped}
@@ -46,7 +47,11 @@ class ClassIndex:
         self._descriptors: dict[ClassEntry, JavaClass | None] = {}
         self._classpath_headers: dict[str, Header | None] = {}
         self._used_methods: dict[str, list[MethodRef]] = {}
-        for entry in inputs.targets:
+        self._scope = scope or Scope()
+        # The classes of the libraries inside the targets, which a scope may reach.
+        self.nested = sorted(inputs.nested)
+        reached = [inputs.classpath[name] for name in self.nested if self._scope.reaches(name)]
+        for entry in inputs.targets + reached:
             self._index(entry)
         self.targets = {name: self.targets[name] for name in sorted(self.targets)}
         self._warn_of_new_versions()
@@ -62,7 +67,9 @@ class ClassIndex:
         except (ClassFormatError, InputError) as error:
             self._omit(entry, error)
             return
-        if first is None and not header.access & access.MODULE:
+        if not self._scope.keeps(header.name):
+            self._classpath[header.name] = entry
+        elif first is None and not header.access & access.MODULE:
             self.targets[header.name] = header
             self._entries[header.name] = entry
 

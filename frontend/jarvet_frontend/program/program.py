@@ -10,13 +10,16 @@ from jarvet_frontend.lowering.lower import lower
 from jarvet_frontend.program.hierarchy import Hierarchy
 from jarvet_frontend.program.index import ClassIndex, Omission
 from jarvet_frontend.program.members import Members
+from jarvet_frontend.program.scope import Scope
 
 
 class Program:
     """What cannot be read is treated as missing, and listed in `index.omissions`."""
 
-    def __init__(self, inputs: Inputs, library_types: dict[str, list[str]]) -> None:
-        self.index = ClassIndex(inputs)
+    def __init__(
+        self, inputs: Inputs, library_types: dict[str, list[str]], scope: Scope | None = None
+    ) -> None:
+        self.index = ClassIndex(inputs, scope)
         self.hierarchy = Hierarchy(self.index, library_types)
         self._classes = Classes(self.index.find)
         self.members = Members(self._classes, self.hierarchy)

@@ -23,19 +23,29 @@ def test_the_document_holds_the_whole_result(sources):
     assert report == {
         "format": 1,
         "tool": {"name": "jarvet", "version": __version__},
-        "summary": {"classes": 7, "findings": 1, "levels": {"error": 1, "warning": 0, "note": 0}},
+        "summary": {
+            "classes": 7,
+            "findings": 1,
+            "levels": {"error": 1, "warning": 0, "note": 0},
+            "new": None,
+            "fixed": None,
+            "suppressed": 0,
+        },
         "findings": [
             {
                 "rule": "sql-injection",
                 "level": "error",
                 "message": "request data reaches a SQL query",
                 "fingerprint": "0123abcd",
+                "baseline": None,
                 **place,
             }
         ],
         "skipped": [
             {"kind": "class", "what": "app.jar!/shop/Cart.class", "reason": "the file ends early"}
         ],
+        "suppressed": [],
+        "unused_suppressions": [],
         "missing_classes": ["a.B"],
         "warnings": ["new"],
     }
