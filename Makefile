@@ -1,5 +1,6 @@
 # demo, test and lint need only Python 3.11 or newer: make test PYTHON=python3.13
-# integration also needs git, a C compiler, JDK 17 and 25, Maven and npm; .ci/run installs them.
+# integration also needs git, a C compiler, JDK 17 and 25, Maven, npm and Chromium;
+# .ci/run installs them.
 
 PYTHON ?= python3
 VENV := .venv
@@ -25,7 +26,7 @@ demo: $(VENV)/.installed
 	$(BIN)/jarvet scan fixtures/jars/shop.war --source-root fixtures/shop/src $(ARGS); test $$? -eq 1
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """The `jarvet` program: its commands, and the guard that turns any failure into an exit code."""
 
 import gc
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from jarvet.cli.messages import Messages
 from jarvet.cli.streams import abandon
 from jarvet.report.wording import printable
 
+_COMPLETE: Final = "_JARVET_COMPLETE"
 # By name, because the failure at hand may be that one of these modules cannot be imported.
 _USERS_ERRORS: Final = {
     "jarvet.cli.exits.CommandError",
@@ -64,6 +66,10 @@ def jarvet() -> None:
 
 
 def main() -> NoReturn:
+    if instruction := os.environ.get(_COMPLETE):
+        from click.shell_completion import shell_complete
+
+        sys.exit(shell_complete(jarvet, {"obj": Messages()}, "jarvet", _COMPLETE, instruction))
     # Ending by an exception removes a half-written file and gives the terminal its cursor back.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # The heap is one web of cycles that lives to the end. Tracing it there would take seconds.

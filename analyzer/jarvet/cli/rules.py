@@ -9,7 +9,7 @@ from jarvet.cli.exits import CommandError, Exit
 from jarvet.cli.messages import Messages
 from jarvet.cli.output import plan, wrote
 
-FORMATS: Final = ("text", "json", "dot")
+FORMATS: Final = ("text", "json", "markdown", "dot")
 
 
 @click.command("rules", short_help="List the rules, or explain one.")
@@ -45,6 +45,8 @@ def command(
     for output in outputs:
         if output.format == "json":
             output.write(pages.render_json(rules, automata))
+        elif output.format == "markdown":
+            output.write(pages.render_markdown(rules))
         elif output.format == "dot":
             output.write(render_dot(as_graph(rules[0].id, automata)))
         elif rule_id is None:

@@ -1,5 +1,6 @@
 """The pages of `jarvet rules`."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Final
 
@@ -55,6 +56,23 @@ def render_rule(rule: Rule, automata: Sequence[Automaton] = (), *, colour: bool,
 def render_json(rules: Sequence[Rule], automata: Sequence[Automaton] = ()) -> str:
     listed, protocols = msgspec.to_builtins(list(rules)), [as_data(each) for each in automata]
     return encode({"format": FORMAT, "rules": listed, "protocols": protocols})
+
+
+def render_markdown(rules: Sequence[Rule]) -> str:
+    lines = ["# Rule reference", "", "Written by `jarvet rules --format markdown`.", ""]
+    lines += ["| Rule | Family | Level | CWE | Finds |", "|---|---|---|---|---|"]
+    for rule in rules:
+        cells = (f"[`{rule.id}`](#{rule.id})", rule.family, rule.level, str(rule.cwe))
+        lines.append(f"| {' | '.join(cells)} | {_literal(rule.title)} |")
+    for rule in rules:
+        lines += ["", f"## {rule.id}", "", _literal(rule.why), "", _literal(sentence(rule.help))]
+        for heading, code in (("Bad:", rule.bad), ("Good:", rule.good)):
+            lines += ["", heading, "", "```java", *code_lines(code), "```"]
+    return "\n".join(lines) + "\n"
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"[\\<*_|\[$]", r"\\\g<0>", paragraph(text))
 
 
 def _example(heading: Text, code: str) -> Iterator[Text]:

@@ -198,3 +198,19 @@ def test_a_long_scan_shows_a_bar_and_can_be_stopped(number, code):
 @posix_only
 def test_a_short_scan_shows_no_bar():
     assert on_terminal(endless_scan(600), "stderr") == (0, b"")
+
+
+def test_the_shell_completes_a_flag_and_its_choices():
+    def completed(line):
+        position = str(len(line.split()) - 1)
+        done = process(_JARVET_COMPLETE="bash_complete", COMP_WORDS=line, COMP_CWORD=position)
+        return done.stdout.decode().split()
+
+    assert completed("jarvet scan --basel") == ["plain,--baseline"]
+    assert completed("jarvet scan --format git") == ["plain,github", "plain,gitlab"]
+
+
+def test_the_rule_reference_is_what_the_rules_give(jarvet):
+    """To refresh it: jarvet rules --format markdown -o docs/rule-reference.md"""
+    page = (FIXTURES.parent / "docs" / "rule-reference.md").read_text(encoding="utf-8")
+    assert jarvet("rules", "--format", "markdown").out == page
