@@ -1,6 +1,6 @@
 """What checks produce and reports consume."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from jarvet_rules.schema import Level, Rule
@@ -69,13 +69,28 @@ class Skipped:
     reason: str
 
 
+@dataclass(frozen=True, order=True)
+class Fault:
+    """An internal error. `what` names a method, or else the classes whose findings may be lost.
+
+    `during` is `lowering`, `call graph`, or a family of rules.
+    """
+
+    what: str
+    during: str
+    error: str
+    # It varies with the installation and the number of workers, so no report holds it.
+    traceback: str = field(default="", compare=False, repr=False)
+
+
 @dataclass(frozen=True)
 class ScanResult:
     """Everything that a scan found out, in a fixed order.
 
     `rules` are those that ran, `classes` counts the target classes, and `missing_classes` names
     those that they use but that neither a target, the class path nor the JDK holds. `fixed` counts
-    the findings of a baseline that are gone, and is None without one.
+    the findings of a baseline that are gone, and is None without one. With `faults` it is 0, as
+    a finding that is gone may only have been lost.
     """
 
     findings: tuple[Finding, ...]
@@ -87,3 +102,4 @@ class ScanResult:
     fixed: int | None = None
     suppressed: tuple[Suppressed, ...] = ()
     unused_suppressions: tuple[Suppression, ...] = ()
+    faults: tuple[Fault, ...] = ()

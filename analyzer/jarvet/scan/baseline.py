@@ -48,6 +48,9 @@ def read_baseline(path: str) -> Baseline:
             if cut := run.get("properties", {}).get("cut"):
                 cause = f"this report was cut to a size limit and lacks {cut:,} of its results"
                 raise InputError(path, f"{cause}, so it cannot be a baseline")
+            if any(each.get("executionSuccessful") is False for each in run.get("invocations", ())):
+                cause = "this report's scan had an internal error and may lack findings"
+                raise InputError(path, f"{cause}, so it cannot be a baseline")
             results = msgspec.convert(run["results"], list[dict[str, Any]])
             copies += [_from_sarif(path, each) for each in results if _was_reported(each)]
     except KeyError as error:
@@ -194,6 +197,8 @@ def _unpaired(old: list[Copy], now: list[Copy], shift: int) -> tuple[list[Copy],
 
 def _count_fixed(result: ScanResult, gone: list[Copy]) -> int:
     """Only what this scan would have reported, were it still there."""
+    if result.faults:
+        return 0
     silenced = [each.finding for each in result.suppressed]
     has_notes = any(each.level == "note" for each in (*result.findings, *silenced))
     ran = {rule.id for rule in result.rules}
