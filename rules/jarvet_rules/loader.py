@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib import resources
@@ -16,6 +15,7 @@ from jarvet_frontend.inputs.errors import describe, printable
 from jarvet_rules import automata, validation
 from jarvet_rules.patterns import PatternError, class_names
 from jarvet_rules.schema import FORMAT, Entry, RuleFile
+from jarvet_rules.toml_text import TomlError, parse_toml
 from jarvet_rules.validation import TABLES, entries
 
 _PLACE = re.compile(r"(.*) - at `\$\.(\w+)(?:\[(\d+)\]\.?(.*))?`", re.DOTALL)
@@ -130,16 +130,14 @@ def _parse_any(name: str, text: str) -> RuleFile:
 
 def parse(name: str, text: str) -> RuleFile:
     try:
-        table = tomllib.loads(text)
+        table = parse_toml(text)
         if table.get("format") != FORMAT:
             raise RuleError(f"{name}: the file must start with format = {FORMAT}")
         if "specs" in table:
             raise RuleError(f"{name}: unknown field `specs`; a CrySL rule goes in a .crysl file")
         parsed = msgspec.convert(table, RuleFile)
-    except tomllib.TOMLDecodeError as error:
+    except TomlError as error:
         raise RuleError(f"{name}: {error}") from None
-    except RecursionError:
-        raise RuleError(f"{name}: its values nest too deeply") from None
     except msgspec.ValidationError as error:
         raise RuleError(f"{name}: {_reworded(str(error))}") from None
     check_each({name: parsed}, validation.check_patterns)

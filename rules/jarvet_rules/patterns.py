@@ -16,7 +16,8 @@ _BRACES = re.compile(r"\{([^{}]*)\}")
 _PARAMETER = r"[\w$]+(?:\.[\w$]+)*(?:\[\])*"
 _PARAMETERS = rf"(?:{_PARAMETER}, *)*(?:{_PARAMETER}|\.\.)|"
 _METHOD = re.compile(rf"(<init>|[\w$*-]+)(?:\(({_PARAMETERS})\))?")
-_VALUE = re.compile(r"(this|return|args|arg\d+)((?:\.(?:element|key|value))*)")
+_VALUE = re.compile(r"(this|return|args|arg\d{1,3})((?:\.(?:element|key|value))*)")
+_MAX_CHOICES = 1000
 _CONTENTS = {field.name: field for field in (ELEMENT, KEY, VALUE)}
 
 
@@ -30,14 +31,21 @@ def listed(names: Names | None) -> list[str]:
 
 def class_names(types: Names | None) -> list[str]:
     """`{javax,jakarta}.servlet.Filter` as `javax/servlet/Filter` and `jakarta/servlet/Filter`."""
-    names = []
-    waiting = listed(types)[::-1]
+    return [name for text in listed(types) for name in _spelt_out(text)]
+
+
+def _spelt_out(pattern: str) -> list[str]:
+    names: list[str] = []
+    waiting = [pattern]
     while waiting:
         text = waiting.pop()
         braces = _BRACES.search(text)
         if braces is not None:
             before, after = text[: braces.start()], text[braces.end() :]
             waiting += [before + choice + after for choice in braces[1].split(",")[::-1]]
+            if len(names) + len(waiting) > _MAX_CHOICES:
+                problem = f"give more than {_MAX_CHOICES:,} class names"
+                raise PatternError(f"the braces in {pattern[:60]!r} {problem}")
         elif _TYPE.fullmatch(text):
             names.append(text.replace(".", "/"))
         else:

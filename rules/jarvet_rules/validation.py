@@ -27,9 +27,9 @@ VALUE_KEYS: Final = (
     *("key", "searched", "replacement", "outer", "inner", "copied", "default", "generator"),
 )
 _EXPRESSION_KEYS: Final = ("pattern", "starts", "content_types", "matches", "algorithm")
-_OPERAND: Final = re.compile(r"this|arg\d+")
-_OBJECT: Final = re.compile(r"this|return|arg\d+")
-_PARAMETERS: Final = re.compile(r"args|arg\d+")
+_OPERAND: Final = re.compile(r"this|arg\d{1,3}")
+_OBJECT: Final = re.compile(r"this|return|arg\d{1,3}")
+_PARAMETERS: Final = re.compile(r"args|arg\d{1,3}")
 
 
 def entries(file: schema.RuleFile) -> Iterator[tuple[str, schema.Entry]]:
@@ -179,7 +179,7 @@ def _check_operand(text: str) -> None:
 def _check_expression(text: str) -> None:
     try:
         re.compile(text)
-    except (re.error, OverflowError, RecursionError) as error:
+    except (re.error, OverflowError, RecursionError, ValueError) as error:
         raise PatternError(f"{text!r} is not a regular expression: {error}") from None
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal
 
@@ -12,6 +11,7 @@ from jarvet.cli.exits import CommandError
 from jarvet.scan.suppression.entries import Entry
 from jarvet_rules.loader import read_text
 from jarvet_rules.spelling import hint
+from jarvet_rules.toml_text import TomlError, parse_toml
 
 NAME: Final = "jarvet.toml"
 VERSION: Final = 1
@@ -53,18 +53,18 @@ def find() -> Path | None:
 def read(path: Path) -> dict[str, Any]:
     """What it sets, by key. Its paths are relative to it, and come back as the run needs them."""
     try:
-        table = tomllib.loads(read_text(str(path), "configuration"))
+        table = parse_toml(read_text(str(path), "configuration"))
         _check_names(table, path)
         msgspec.convert(table, _File)
-    except tomllib.TOMLDecodeError as error:
+    except TomlError as error:
         raise CommandError(f"{path}: {error}") from None
-    except RecursionError:
-        raise CommandError(f"{path}: its values nest too deeply") from None
     except msgspec.ValidationError as error:
         raise CommandError(f"{path}: {_reworded(str(error))}") from None
     given = {key: value for key, value in table.items() if key != "version"}
     for key in given.keys() & {"classpath", "source-root", "output", "baseline", "rules"}:
         texts = [given[key]] if isinstance(given[key], str) else given[key]
+        if any("\0" in each for each in texts):
+            raise CommandError(f"{path}: {key}: a file name cannot hold a null character")
         paths = [_beside(path, each, key == "classpath") for each in texts]
         given[key] = paths[0] if key == "baseline" else paths
     return given
