@@ -1,10 +1,12 @@
 """What a check hands to the scan: tasks that can run in any process, in any order."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from jarvet.findings import Finding, Skipped
+from jarvet.findings import Fault, Finding, Skipped
+from jarvet_frontend.classfile.descriptors import java_class
 
 
 class Candidate(NamedTuple):
@@ -31,6 +33,22 @@ class Outcome(NamedTuple):
     candidates: list[Candidate]
     skipped: list[Skipped]
     coarsened: Counter[str]
+    faults: tuple[Fault, ...] = ()
 
 
-Task = Callable[[], Outcome]
+@dataclass(frozen=True)
+class Task:
+    """`check` and `subject` say what is lost if it fails as a whole."""
+
+    check: str
+    subject: str
+    run: Callable[[], Outcome]
+
+    def __call__(self) -> Outcome:
+        return self.run()
+
+
+def span(classes: Sequence[str]) -> str:
+    """`a.First to z.Last`."""
+    first, last = java_class(classes[0]), java_class(classes[-1])
+    return first if first == last else f"{first} to {last}"

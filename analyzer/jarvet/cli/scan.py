@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
@@ -122,7 +123,14 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     given["rules"] = given.pop("rule_files")
     with progress_bar(messages) as progress:
         result = scan(given.pop("targets"), **given, progress=progress)
+    if result.faults:
+        # What they suppress may only have been lost.
+        result = replace(result, unused_suppressions=())
     _report(result, outputs, roots, messages)
+    if result.faults:
+        hint = "" if messages.verbose else " (--verbose shows where)"
+        messages.error(wording.incomplete(result.faults) + hint)
+        return Exit.INCOMPLETE
     if strict and result.skipped:
         messages.error("the scan is incomplete, which --strict does not allow")
         return Exit.INCOMPLETE
@@ -141,6 +149,10 @@ def _report(
     messages.gaps(result.warnings, () if on_screen else result.skipped)
     if Output(STDOUT, "text") not in outputs:
         messages.gaps([f"unused: {wording.suppression(e)}" for e in result.unused_suppressions])
+    for fault in result.faults if messages.verbose or not on_screen else ():
+        messages.error(wording.printable(f"internal error in {wording.fault(fault)}"))
+        if messages.verbose and fault.traceback:
+            messages.say(fault.traceback)
     for output in outputs:
         output.write(_render(result, output, roots, messages))
     if written := wrote(outputs):

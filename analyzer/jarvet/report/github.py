@@ -32,6 +32,11 @@ def render(result: ScanResult, sources: SourceRoots) -> str:
         if levels[finding.level] <= _MOST_PER_LEVEL:
             lines.append(_annotation(finding, rules[finding.rule], sources))
     lines.append(_total(result, levels, shown=len(lines)))
+    # After the findings, which they must not push out of GitHub's ten.
+    lines[-1:-1] = [
+        f"::error title=Internal error in jarvet::{_data(wording.fault(each))}"
+        for each in result.faults[:_MOST_PER_LEVEL]
+    ]
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -77,4 +82,6 @@ def _total(result: ScanResult, levels: Counter[Level], shown: int) -> str:
     if result.skipped:
         skipped = wording.skipped_counts(item.kind for item in result.skipped)
         parts.append(f"Skipped {skipped}, so there may be more to find.")
+    if result.faults:
+        parts.append(f"{wording.incomplete(result.faults)}.")
     return " ".join(parts)

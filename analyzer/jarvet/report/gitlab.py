@@ -4,13 +4,15 @@ Findings that a baseline knows stay in: GitLab compares the reports of two branc
 would take the missing ones for fixed.
 """
 
+import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from typing import Final
 
 import msgspec
 
-from jarvet.findings import Finding, ScanResult
+from jarvet.findings import Fault, Finding, ScanResult
+from jarvet.report import wording
 from jarvet.report.sources import SourceRoots
 from jarvet.report.story import story
 from jarvet.report.wording import printable
@@ -33,7 +35,20 @@ def render(result: ScanResult, sources: SourceRoots) -> str:
         }
         for finding, fingerprint in zip(result.findings, _distinct(result.findings), strict=True)
     ]
-    return msgspec.json.format(msgspec.json.encode(items), indent=2).decode() + "\n"
+    encoded = msgspec.json.encode([*map(_fault, result.faults), *items])
+    return msgspec.json.format(encoded, indent=2).decode() + "\n"
+
+
+def _fault(fault: Fault) -> dict[str, object]:
+    """The format has no other way to say that what looks fixed may only have been lost."""
+    text = printable(f"Findings may be missing: internal error in {wording.fault(fault)}")
+    return {
+        "description": text,
+        "check_name": "internal-error",
+        "fingerprint": hashlib.sha256(text.encode()).hexdigest()[:32],
+        "severity": "blocker",
+        "location": {"path": ".", "lines": {"begin": 1}},
+    }
 
 
 def _distinct(findings: Sequence[Finding]) -> list[str]:

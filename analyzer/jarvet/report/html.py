@@ -39,6 +39,7 @@ def render(result: ScanResult, sources: SourceRoots) -> str:
         f"with {counted(len(result.rules), 'rule')}",
         "fixed": result.fixed,
         "skipped": wording.skipped_counts(item.kind for item in result.skipped),
+        "faults": wording.incomplete(result.faults) if result.faults else "",
         "remarks": _remarks(result, sources),
     }
     page = resources.files("jarvet.report").joinpath("findings.html").read_text(encoding="utf-8")
@@ -126,6 +127,11 @@ def _remarks(result: ScanResult, sources: SourceRoots) -> list[dict[str, object]
     # Hundreds of queries may share one reason, and would bury a class that was not read at all.
     queries_last = sorted(result.skipped, key=lambda item: item.kind == "query")
     lists = (
+        (
+            "Internal errors",
+            "jarvet failed on this code, so findings may be missing.",
+            [wording.fault(item) for item in result.faults],
+        ),
         (
             "Skipped",
             "This work was not done, so there may be more to find.",

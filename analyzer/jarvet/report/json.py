@@ -42,6 +42,14 @@ def render(result: ScanResult, sources: SourceRoots) -> str:
                 {"kind": item.kind, "what": printable(item.what), "reason": printable(item.reason)}
                 for item in result.skipped
             ],
+            "faults": [
+                {
+                    "what": printable(item.what),
+                    "during": item.during,
+                    "error": printable(item.error),
+                }
+                for item in result.faults
+            ],
             "missing_classes": [printable(name) for name in result.missing_classes],
             "warnings": [printable(warning) for warning in result.warnings],
         }

@@ -99,9 +99,13 @@ def _log(result: ScanResult, entries: Sequence[Object], most_listed: int | None)
     if notice := _cut_notice(len(entries), len(result.findings)):
         properties["cut"] = len(result.findings) - len(entries)
         notifications.insert(0, _notification("cut", "warning", notice))
+    invocation = {
+        "executionSuccessful": not result.faults,
+        "toolExecutionNotifications": notifications,
+    }
     run = {
         "tool": {"driver": driver},
-        "invocations": [{"executionSuccessful": True, "toolExecutionNotifications": notifications}],
+        "invocations": [invocation],
         "results": entries,
         "properties": properties,
     }
@@ -185,6 +189,8 @@ def _uri(place: Place, sources: SourceRoots) -> str:
 
 
 def _notifications(result: ScanResult, most_listed: int | None) -> Iterator[Object]:
+    for fault in result.faults[:most_listed]:
+        yield _notification("internal-error", "error", f"Internal error in {wording.fault(fault)}")
     listed = result.skipped[:most_listed]
     for item in listed:
         text = f"Skipped {item.kind} {item.what}: {item.reason}"

@@ -12,7 +12,7 @@ from typing import Final
 from rich.cells import cell_len
 from rich.text import Text
 
-from jarvet.findings import LEVELS, Finding, Place, ScanResult, Skipped, Step
+from jarvet.findings import LEVELS, Fault, Finding, Place, ScanResult, Skipped, Step
 from jarvet.report import wording
 from jarvet.report.sources import SourceRoots
 from jarvet.report.terminal import LEVEL_STYLES, to_string, wrapped
@@ -48,6 +48,7 @@ def render(
     lines += _suppressions(result, sources, verbose)
     lines += _skipped(result.skipped, width, verbose)
     lines += _missing(result.missing_classes, width, verbose)
+    lines += _faults(result.faults)
     return to_string(lines, colour=colour)
 
 
@@ -123,7 +124,8 @@ def _totals(result: ScanResult, files: int, width: int) -> Iterator[Text]:
     if not result.findings:
         # Green would promise too much for a scan that left work undone.
         words = "no findings" if result.fixed is None else "no new findings"
-        yield Text.assemble(scanned, (words, "bold" if result.skipped else "bold green"), ".")
+        style = "bold" if result.skipped or result.faults else "bold green"
+        yield Text.assemble(scanned, (words, style), ".")
         return
     levels = Counter(finding.level for finding in result.findings)
     counts = Text(", ").join(
@@ -164,6 +166,14 @@ def _skipped(skipped: Sequence[Skipped], width: int, verbose: bool) -> Iterator[
         yield Text(printable(f"  {item.kind} {item.what}: {item.reason}"))
     if len(named) < len(skipped):
         yield Text(f"  and {len(skipped) - len(named):,} more alike (--verbose names them)")
+
+
+def _faults(faults: Sequence[Fault]) -> Iterator[Text]:
+    if faults:
+        yield Text()
+        yield Text(f"{wording.incomplete(faults)}:", LEVEL_STYLES["error"])
+    for item in faults:
+        yield Text(printable(f"  {wording.fault(item)}"))
 
 
 def _missing(classes: Sequence[str], width: int, verbose: bool) -> Iterator[Text]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Final
 
 if TYPE_CHECKING:
-    from jarvet.findings import ScanResult, Skipped, Suppression
+    from jarvet.findings import Fault, ScanResult, Skipped, Suppression
 
 CLASSPATH_ADVICE: Final = (
     "Add their jars with --classpath to follow data through their code and to know their "
@@ -90,12 +90,19 @@ def comparison(result: "ScanResult") -> str:
     if result.fixed is not None:
         new = sum(each.baseline == "new" for each in result.findings)
         old = len(result.findings) - new
-        parts.append(
-            f"Against the baseline: {new:,} new, {old:,} unchanged, {result.fixed:,} fixed."
-        )
+        fixed = "fixed ones not counted" if result.faults else f"{result.fixed:,} fixed"
+        parts.append(f"Against the baseline: {new:,} new, {old:,} unchanged, {fixed}.")
     if result.suppressed:
         parts.append(f"Suppressed: {counted(len(result.suppressed), 'finding')}.")
     return " ".join(parts)
+
+
+def fault(item: "Fault") -> str:
+    return f"{item.what} ({item.during}): {item.error}"
+
+
+def incomplete(faults: Sequence["Fault"]) -> str:
+    return f"{counted(len(faults), 'internal error')}, so findings may be missing"
 
 
 def suppression(wish: "Suppression") -> str:

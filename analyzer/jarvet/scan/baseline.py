@@ -97,7 +97,8 @@ def _from_sarif(path: str, result: Any) -> Copy:
     if FINGERPRINT_KEY not in prints:
         others = [key for key in prints if key.startswith("jarvet/")]
         cause = (
-            f"the baseline has {others[0]:.60} fingerprints, and this jarvet reads {FINGERPRINT_KEY}"
+            f"the baseline has {others[0]:.60} fingerprints, "
+            f"and this jarvet reads {FINGERPRINT_KEY}"
             if others
             else "a result in the baseline has no fingerprint"
         )

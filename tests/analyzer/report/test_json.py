@@ -46,6 +46,7 @@ def test_the_document_holds_the_whole_result(sources):
         ],
         "suppressed": [],
         "unused_suppressions": [],
+        "faults": [],
         "missing_classes": ["a.B"],
         "warnings": ["new"],
     }

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Final
 
+from jarvet.checks.faults import fault
 from jarvet.checks.nullness import late, wording
 from jarvet.checks.nullness.contracts import Contracts
 from jarvet.checks.nullness.doubts import Doubts
@@ -21,9 +22,9 @@ from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import Uses
 from jarvet.checks.nullness.walk import Walker
 from jarvet.checks.places import fingerprint, place_of
-from jarvet.checks.work import Candidate, Outcome, Task
+from jarvet.checks.work import Candidate, Outcome, Task, span
 from jarvet.engine import Engine
-from jarvet.findings import Finding, Skipped, Step
+from jarvet.findings import Fault, Finding, Skipped, Step
 from jarvet.paths.control import Control
 from jarvet.paths.surroundings import Surroundings
 from jarvet_frontend.ir.body import Body, Origin, Stmt
@@ -64,7 +65,8 @@ class NullCheck:
     def tasks(self) -> list[Task]:
         names = list(self._program.index.targets)
         starts = range(0, len(names), CLASSES_PER_BATCH)
-        return [partial(self._run, names[at : at + CLASSES_PER_BATCH]) for at in starts]
+        batches = [names[at : at + CLASSES_PER_BATCH] for at in starts]
+        return [Task("null", span(each), partial(self._run, each)) for each in batches]
 
     @cached_property
     def _analyses(self) -> list[_Analysis]:
@@ -74,15 +76,25 @@ class NullCheck:
 
     def _run(self, classes: list[str]) -> Outcome:
         outcome = Outcome([], [], Counter())
+        faults: list[Fault] = []
         for name in classes:
             for body in self._engine.graph.mentions.bodies_of(name):
-                if late.RULE in self._selected:
-                    outcome.candidates.extend(self._late_tests(body))
-                for analysis in self._analyses:
-                    self._check(body, analysis, outcome)
+                try:
+                    if late.RULE in self._selected:
+                        outcome.candidates.extend(self._late_tests(body))
+                    for analysis in self._analyses:
+                        self._check(body, analysis, outcome)
+                except Exception as error:
+                    faults.append(fault(body.method.full_name, "null", error))
+                    self._start_afresh()
         for analysis in self._analyses:
             analysis.flow.release()
-        return outcome
+        return outcome._replace(faults=tuple(faults))
+
+    def _start_afresh(self) -> None:
+        """An exception leaves answers half made."""
+        self._engine = self._engine.fresh()
+        vars(self).pop("_analyses", None)
 
     def _check(self, body: Body, analysis: _Analysis, outcome: Outcome) -> None:
         origins = analysis.finder.find(body, HARMS)

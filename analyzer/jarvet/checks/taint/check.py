@@ -3,6 +3,7 @@
 The batches do not depend on how many workers run them, so neither do the findings.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from itertools import pairwise
@@ -10,6 +11,7 @@ from typing import Final, NamedTuple
 
 from jarvet.aliases.local import MAX_PATH
 from jarvet.checks.confirm import Confirmation
+from jarvet.checks.faults import fault, method_at_work
 from jarvet.checks.places import fingerprint, place_of
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import Datum
@@ -20,11 +22,11 @@ from jarvet.checks.taint.mappers import Mappers
 from jarvet.checks.taint.marks import Marks
 from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.sources import Origin, Sources
-from jarvet.checks.taint.states import Arrives, Harms, Holds, State
+from jarvet.checks.taint.states import Arrives, Explores, Harms, Holds, State
 from jarvet.checks.taint.story import tell
-from jarvet.checks.work import Candidate, Outcome, Task
+from jarvet.checks.work import Candidate, Outcome, Task, span
 from jarvet.engine import Engine
-from jarvet.findings import Finding, Skipped
+from jarvet.findings import Fault, Finding, Skipped
 from jarvet.solvers.ifds import Solver
 from jarvet_frontend.callgraph.on_demand import Binding
 from jarvet_frontend.classfile.constants import method_name
@@ -75,20 +77,54 @@ class TaintCheck:
         count = -(-len(names) // CLASSES_PER_BATCH)
         ends = [len(names) * number // max(count, 1) for number in range(count + 1)]
         batches = [_Batch(names[start:end], BUDGET // count) for start, end in pairwise(ends)]
-        return [partial(self._run, batch) for batch in batches]
+        return [Task("taint", span(each.classes), partial(self._run, each)) for each in batches]
 
     @cached_property
     def _marks(self) -> Marks:
         return Marks(self._engine.fresh(), self._catalog, self._sinks)
 
     def _run(self, batch: _Batch) -> Outcome:
+        engine, sources = self._afresh()
+        seeds: list[State] = []
+        faults: list[Fault] = []
+        for name in batch.classes:
+            try:
+                seeds += sources.seeds(name)
+            except Exception as error:
+                faults.append(fault(method_at_work(error, java_class(name)), "taint", error))
+                engine, sources = self._afresh()
+            seeds += self._inputs.get(name, ())
+        outcomes = self._salvage(batch, seeds, engine, sources)
+        return Outcome(
+            [each for outcome in outcomes for each in outcome.candidates],
+            [each for outcome in outcomes for each in outcome.skipped],
+            sum([outcome.coarsened for outcome in outcomes], Counter[str]()),
+            (*faults, *[each for outcome in outcomes for each in outcome.faults]),
+        )
+
+    def _afresh(self) -> tuple[Engine, Sources]:
         engine = self._engine.fresh()
-        sources = Sources(engine, self._catalog, self._origins)
-        seeds = [
-            seed
-            for name in batch.classes
-            for seed in (*sources.seeds(name), *self._inputs.get(name, ()))
-        ]
+        return engine, Sources(engine, self._catalog, self._origins)
+
+    def _salvage(
+        self, batch: _Batch, seeds: list[State], engine: Engine, sources: Sources
+    ) -> list[Outcome]:
+        """Seeds that fail together are halved, until only those of one method are lost."""
+        try:
+            return [self._solve(batch, seeds, engine, sources)]
+        except Exception as error:
+            vars(self).pop("_marks", None)
+            methods = list(dict.fromkeys(map(_method_of, seeds)))
+            if len(methods) < 2:
+                lost = fault(methods[0] if methods else span(batch.classes), "taint", error)
+                return [Outcome([], [], Counter(), (lost,))]
+        first = set(methods[: len(methods) // 2])
+        halves = [[e for e in seeds if (_method_of(e) in first) == side] for side in (True, False)]
+        return [each for half in halves for each in self._salvage(batch, half, *self._afresh())]
+
+    def _solve(
+        self, batch: _Batch, seeds: list[State], engine: Engine, sources: Sources
+    ) -> Outcome:
         flow = TaintFlow(engine, self._catalog, sources, self._sinks, MAX_PATH)
         budget = batch.budget + STEPS_PER_SOURCE * len(seeds)
         solver = Solver[State, Binding](flow, budget)
@@ -96,8 +132,7 @@ class TaintCheck:
         harms: list[State] = [state for state in solver.reached() if self._is_reported(state)]
         confirmation = Confirmation(flow, engine.dispatches, _use_of, is_unchanged)
         paths, is_confirmed = confirmation.confirm(solver, seeds, harms, budget // 3)
-        first, last = java_class(batch.classes[0]), java_class(batch.classes[-1])
-        subject = f"the data that enters in {first}" + (f" to {last}" if last != first else "")
+        subject = f"the data that enters in {span(batch.classes)}"
         skipped = [Skipped("query", f"for the mark {mark}", _CUT) for mark in self._marks.exhausted]
         if solver.exhausted:
             skipped.append(Skipped("query", f"for {subject}", f"{_CUT} after {budget:,}"))
@@ -149,6 +184,11 @@ class TaintCheck:
 
 _CUT: Final = "long or deeply nested flows may be missing, since it ran out of steps"
 _UNCONFIRMED: Final = "it ran out of steps, so some may rest on calls that cannot happen"
+
+
+def _method_of(seed: State) -> str:
+    assert isinstance(seed, (Arrives, Explores))
+    return seed.at.body.method.full_name
 
 
 def _use_of(state: State) -> tuple[ir.Var, ir.Stmt] | None:

@@ -11,6 +11,7 @@ from jarvet.checks.crypto.crysl.judge import Judge, Ruling
 from jarvet.checks.crypto.crysl.population import Made, Population
 from jarvet.checks.crypto.crysl.truth import Truth
 from jarvet.checks.crypto.story import Stories, printed, root_of, told
+from jarvet.checks.faults import fault
 from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate, Outcome
 from jarvet.engine import Engine
@@ -29,13 +30,18 @@ def check_specs(engine: Engine, stories: Stories) -> Outcome:
     outcome = Outcome([], [], Counter())
     population = Population(engine, stories.selected, outcome)
     reports = Reports(Judge(engine, population), stories)
+    faults = []
     for made in population.objects:
-        outcome.candidates.extend(reports.of(made))
+        try:
+            outcome.candidates.extend(reports.of(made))
+        except Exception as error:
+            faults.append(fault(made.origin.body.method.full_name, "crypto", error))
+            reports = Reports(Judge(engine.fresh(), population), stories)
     # A bundled rule says the same in plainer words, and with a remedy.
     as_note = " (a note, since another rule reports this line)"
     families = ("crypto", "typestate")
     found = [each._replace(gives_way_to=families, as_note=as_note) for each in outcome.candidates]
-    return outcome._replace(candidates=found)
+    return outcome._replace(candidates=found, faults=tuple(faults))
 
 
 class Reports:
