@@ -26,9 +26,9 @@ from tests.analyzer.cli.support import FIXTURES
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="workers are forked on Linux only")
 JARS = {
-    "taint": FIXTURES / "jars" / "guards-java17.jar",
-    "null": FIXTURES / "jars" / "nulls-doubts-java17.jar",
-    "typestate": FIXTURES / "jars" / "resources-doubts-java17.jar",
+    "taint": FIXTURES / "jars" / "lombok-java17.jar",
+    "null": FIXTURES / "jars" / "rules-java17.jar",
+    "typestate": FIXTURES / "jars" / "resources-lombok-java17.jar",
     "crypto": FIXTURES / "jars" / "crypto-java17.jar",
 }
 # A function of each check, and the method that its arguments are about.
