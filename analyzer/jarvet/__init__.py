@@ -7,12 +7,22 @@ from typing import TYPE_CHECKING
 from jarvet.scan.api import scan
 
 if TYPE_CHECKING:
-    from jarvet.findings import Finding, Place, ScanResult, Skipped, Step, Suppressed, Suppression
+    from jarvet.findings import (
+        Fault,
+        Finding,
+        Place,
+        ScanResult,
+        Skipped,
+        Step,
+        Suppressed,
+        Suppression,
+    )
     from jarvet_frontend.inputs.errors import InputError
     from jarvet_rules.loader import RuleError
 
 __version__ = "0.1.0"
 __all__ = [
+    "Fault",
     "Finding",
     "InputError",
     "Place",

@@ -168,8 +168,8 @@ public class Books extends HttpServlet
 }
 """,
 }
-# Beside an old defect of the same rule, in the same lambda.
-DEFECT = "new File(request.getRequestURI()).mkdirs(); // want path-traversal"
+# Beside an old defect with the same fingerprint, in the same lambda.
+DEFECT = "new File(request.getRequestURI()).delete(); // want path-traversal"
 
 # Its command line would also need matplotlib and python-docx, for charts and Word files.
 CONSUMER = ("sarif-tools==3.0.5", "jsonpath-ng==1.18.0")

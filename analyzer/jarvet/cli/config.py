@@ -73,6 +73,8 @@ def read(path: Path) -> dict[str, Any]:
 def _check_names(table: dict[str, Any], path: Path) -> None:
     if table.get("version", VERSION) != VERSION:
         raise CommandError(f"{path}: version: this jarvet reads only version {VERSION}")
+    if isinstance(table.get("suppress"), dict):
+        raise CommandError(f"{path}: start each entry with [[suppress]]")
     entries, levels = table.get("suppress"), table.get("levels")
     tables: list[tuple[str, Any, type[msgspec.Struct]]] = [("", table, _File)]
     for number, each in enumerate(entries if isinstance(entries, list) else [], 1):

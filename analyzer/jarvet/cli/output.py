@@ -63,6 +63,7 @@ def plan(
         if not path:
             raise CommandError("-o needs the name of a file")
         implied = next((f for end, f in _EXTENSIONS.items() if path.lower().endswith(end)), None)
+        implied = format_ if (implied, format_) == ("json", "gitlab") else implied
         # Several files are asked for to get several formats, so there the extensions come first.
         chosen = ((implied or format_) if len(files) > 1 else (format_ or implied)) or "text"
         if chosen not in formats:

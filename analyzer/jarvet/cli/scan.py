@@ -112,9 +112,10 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     messages: Messages = click_context.obj
     settings.configure(click_context, messages, given)
     options.check_context(given["context"], given["callgraph"], "--callgraph")
+    settings.check_baseline(given)
     read = given["targets"] + given["classpath"] + given["rule_files"]
     outputs = plan(given.pop("files"), given.pop("format_"), FORMATS, read)
-    settings.open_projects(messages, given)
+    unbuilt = settings.open_projects(messages, given)
     folders = given.pop("source_roots")
     roots = SourceRoots(folders)
     given["find_source"] = roots.find if folders else None
@@ -123,6 +124,10 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     given["rules"] = given.pop("rule_files")
     with progress_bar(messages) as progress:
         result = scan(given.pop("targets"), **given, progress=progress)
+    if unbuilt:
+        result = _without_modules(result, unbuilt)
+    if result.findings and not folders and {"github", "gitlab"} & {e.format for e in outputs}:
+        messages.warning("without --source-root, the paths are not those of your repository")
     if result.faults:
         # What they suppress may only have been lost.
         result = replace(result, unused_suppressions=())
@@ -137,6 +142,15 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     failing = () if fail_on == "never" else _LEVELS[: _LEVELS.index(fail_on) + 1]
     new = [each for each in result.findings if each.baseline != "unchanged"]
     return Exit.FINDINGS if any(each.level in failing for each in new) else Exit.DONE
+
+
+def _without_modules(result: "ScanResult", unbuilt: list[str]) -> "ScanResult":
+    """Their findings are out of sight, and not fixed."""
+    from jarvet.findings import Skipped
+
+    skipped = [Skipped("file", each, "this module is not compiled") for each in unbuilt]
+    fixed = None if result.fixed is None else 0
+    return replace(result, skipped=(*skipped, *result.skipped), fixed=fixed)
 
 
 def _report(

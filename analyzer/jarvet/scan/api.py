@@ -82,8 +82,8 @@ def scan(
         options = Options(callgraph, context, sources, jobs or _cores(), notes)
         result = run_checks(workspace, selected, options, progress or _ignore_progress)
         result = apply_suppressions(result, workspace.program, joined, entries, find_source)
-        result = result if scope else with_hint(result, workspace.program.index)
-    return result if earlier is None else compare(result, earlier)
+        result = with_hint(result, workspace.program.index, scope)
+    return result if earlier is None else compare(result, earlier, find_source)
 
 
 def _cores() -> int:

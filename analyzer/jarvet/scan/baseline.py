@@ -6,9 +6,10 @@ Which of them are new is a guess from their paths and lines, and never changes t
 
 import json
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, Final
 
@@ -25,6 +26,7 @@ class Copy:
     """A finding, as far as both a scan and its SARIF report know it.
 
     `story` has the words of its message and steps, and `shape` the steps' distances from `line`.
+    `code` has the letters of its source line, if that is known.
     """
 
     rule: str
@@ -33,6 +35,7 @@ class Copy:
     line: int
     story: tuple[str, ...]
     shape: tuple[int | None, ...]
+    code: str
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,7 @@ def _from_sarif(path: str, result: Any) -> Copy:
         result.get("level") == "note",
         [each["message"]["text"] for each in (result, *steps)],
         [_position(each) for each in (result["locations"][0], *steps)],
+        result["locations"][0]["physicalLocation"]["region"].get("snippet", {}).get("text", ""),
     )
 
 
@@ -119,7 +123,7 @@ def _position(location: Any) -> tuple[object, int]:
     return physical["artifactLocation"], msgspec.convert(physical["region"]["startLine"], int)
 
 
-def _from_finding(finding: Finding) -> Copy:
+def _from_finding(finding: Finding, lines: Callable[[str], list[bytes]]) -> Copy:
     parts = [Step(finding.place, finding.message), *finding.steps]
     return _copy(
         finding.rule,
@@ -127,22 +131,41 @@ def _from_finding(finding: Finding) -> Copy:
         finding.level == "note",
         [each.message for each in parts],
         [(each.place.file, max(each.place.line, 1)) for each in parts],
+        b"".join(lines(finding.place.file)[: finding.place.line][-1:]).decode("latin-1"),
     )
 
 
 def _copy(
-    rule: str, fingerprint: str, is_note: bool, texts: list[str], places: list[tuple[object, int]]
+    rule: str,
+    fingerprint: str,
+    is_note: bool,
+    texts: list[str],
+    places: list[tuple[object, int]],
+    code: str,
 ) -> Copy:
     file, line = places[0]
     # SARIF adds sentences and escapes punctuation, and the numbers in a message are often lines.
     story = tuple(re.sub("[^a-z]+", "", text.partition(". ")[0].lower()) for text in texts)
     shape = tuple(at - line if other == file else None for other, at in places)
-    return Copy(rule, fingerprint, is_note, line, story, shape)
+    return Copy(rule, fingerprint, is_note, line, story, shape, re.sub("[^A-Za-z0-9]+", "", code))
 
 
-def compare(result: ScanResult, baseline: Baseline) -> ScanResult:
+def compare(
+    result: ScanResult, baseline: Baseline, find_source: Callable[[str], Path | None] | None = None
+) -> ScanResult:
     """Mark each finding as new or unchanged, and count those of the baseline that are gone."""
-    findings = {_from_finding(each): each for each in result.findings}
+
+    @cache
+    def lines(file: str) -> list[bytes]:
+        path = None if find_source is None else find_source(file)
+        try:
+            return [] if path is None else path.read_bytes().splitlines()
+        except OSError:
+            return []
+
+    # One that is suppressed now keeps its place, which a new copy would otherwise take.
+    shown = {_from_finding(each, lines): each for each in result.findings}
+    findings = shown | {_from_finding(e.finding, lines): e.finding for e in result.suppressed}
     before = _grouped(baseline.copies, lambda each: each.fingerprint)
     after = _grouped(findings, lambda each: each.fingerprint)
     # A finding without copies shows how far its method has moved.
@@ -160,7 +183,7 @@ def compare(result: ScanResult, baseline: Baseline) -> ScanResult:
         result,
         findings=tuple(
             replace(finding, baseline="new" if copy in new else "unchanged")
-            for copy, finding in findings.items()
+            for copy, finding in shown.items()
         ),
         fixed=_count_fixed(result, [each for gone in before.values() for each in gone]),
     )
@@ -179,6 +202,8 @@ def _match(old: Sequence[Copy], now: Sequence[Copy], shift: int) -> tuple[list[C
 def _unpaired(old: list[Copy], now: list[Copy], shift: int) -> tuple[list[Copy], list[Copy]]:
     """Pair as many as possible, the most alike first. Returns the rest of each list."""
     likenesses: tuple[Callable[[Copy], Hashable], ...] = (
+        lambda each: (each.code, each.story) if each.code else each,
+        lambda each: each.code or each,
         lambda each: (each.story, each.shape),
         lambda each: each.story,
         lambda each: each.story[0],
@@ -203,10 +228,7 @@ def _count_fixed(result: ScanResult, gone: list[Copy]) -> int:
     silenced = [each.finding for each in result.suppressed]
     has_notes = any(each.level == "note" for each in (*result.findings, *silenced))
     ran = {rule.id for rule in result.rules}
-    counts = Counter(
-        each.fingerprint for each in gone if each.rule in ran and (has_notes or not each.is_note)
-    )
-    return (counts - Counter(each.fingerprint for each in silenced)).total()
+    return sum(each.rule in ran and (has_notes or not each.is_note) for each in gone)
 
 
 def _grouped(

@@ -1,26 +1,28 @@
 """Point out libraries inside a target that look like the team's own modules."""
 
-from collections import Counter
 from dataclasses import replace
 from typing import Final
 
 from jarvet.findings import ScanResult
 from jarvet_frontend.program.index import ClassIndex
+from jarvet_frontend.program.scope import Scope
 
 # These begin the packages of many unrelated projects, so the next part is the owner's.
 _HOSTS: Final = ("org/apache", "org/eclipse", "com/github", "io/github", "com/google", "net/sf")
 
 
-def with_hint(result: ScanResult, index: ClassIndex) -> ScanResult:
+def with_hint(result: ScanResult, index: ClassIndex, scope: Scope | None) -> ScanResult:
+    """Whoever has chosen packages is told only of a choice that finds nothing."""
+    if scope is not None:
+        idle = [f"--include {each} matches no class" for each in scope.idle(index.targets)]
+        return replace(result, warnings=(*result.warnings, *idle))
     owners = {_owner(name) for name in index.targets} - {""}
-    found = Counter([_owner(name) for name in index.nested if name not in index.targets])
-    shared = sorted(owners & found.keys())
+    shared = sorted(owners & {_owner(name) for name in index.nested if name not in index.targets})
     if not shared:
         return result
-    count, packages = sum(found[each] for each in shared), ",".join(shared).replace("/", ".")
     hint = (
-        f"{count:,} classes in the targets' libraries look like your own, and were not checked: "
-        f"add --include {packages}"
+        "some libraries inside the targets look like your own, and were not checked: "
+        f"add --include {','.join(shared).replace('/', '.')}"
     )
     return replace(result, warnings=(*result.warnings, hint))
 

@@ -38,6 +38,8 @@ class Project(NamedTuple):
     source_roots: list[Path]
     summary: str
     warnings: list[str]
+    # The folders of the modules that have sources but no classes.
+    unbuilt: list[str]
 
 
 class _Tool(NamedTuple):
@@ -88,6 +90,7 @@ def find_project(folder: str) -> Project | None:
         source_roots=_source_roots([output.module for output in built]),
         summary=printable(_summary(tool, len(built), code, len(libraries))),
         warnings=[printable(f"{complaint}; run `{command}`") for complaint in complaints],
+        unbuilt=[str(e.module.folder) for e in builds[tool] if not e.paths and _complaint(e)],
     )
 
 

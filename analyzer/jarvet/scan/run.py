@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from traceback import walk_stack, walk_tb
-from typing import TypeVar
 
 from jarvet.checks.crypto.check import CryptoCheck
 from jarvet.checks.faults import fault, method_at_work
@@ -24,8 +23,6 @@ from jarvet_frontend.classfile.descriptors import java_class
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.program.program import Program
 from jarvet_rules.schema import Rule
-
-_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True)
@@ -91,20 +88,13 @@ def _guard_lowering(program: Program) -> set[Fault]:
     """From now on a method that cannot be lowered has no body, and is added to the result."""
     faults: set[Fault] = set()
 
-    def guarded(make: Callable[[Method], _Made | None]) -> Callable[[Method], _Made | None]:
-        def attempt(method: Method) -> _Made | None:
-            try:
-                return make(method)
-            except Exception as error:
-                # Unless lowering used up the stack itself, the analysis that asked is to blame.
-                if isinstance(error, RecursionError) and not _is_deep(error):
-                    raise
-                faults.add(fault(method.full_name, "lowering", error))
-                return None
+    def note(method: Method, error: Exception) -> None:
+        # Unless lowering used up the stack itself, the analysis that asked is to blame.
+        if isinstance(error, RecursionError) and not _is_deep(error):
+            raise error
+        faults.add(fault(method.full_name, "lowering", error))
 
-        return attempt
-
-    vars(program).update(code=guarded(program.code), lower=guarded(program.lower))
+    program.on_crash = note
     return faults
 
 

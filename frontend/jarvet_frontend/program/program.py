@@ -1,5 +1,7 @@
 """The program that analyses see. A method becomes IR when its body is first asked for."""
 
+from collections.abc import Callable
+
 from jarvet_frontend.classfile.errors import ClassFormatError
 from jarvet_frontend.classfile.model import Code, JavaClass, Method
 from jarvet_frontend.inputs.entries import Inputs
@@ -23,6 +25,8 @@ class Program:
         self.hierarchy = Hierarchy(self.index, library_types)
         self._classes = Classes(self.index.find)
         self.members = Members(self._classes, self.hierarchy)
+        # If it is set, it is told of an internal error in a method, which then has no code.
+        self.on_crash: Callable[[Method, Exception], None] | None = None
         self._bodies: dict[Method, Body | None] = {}
 
     def target_classes(self) -> list[JavaClass]:
@@ -54,6 +58,11 @@ class Program:
         except ClassFormatError as error:
             self._omit(method, error)
             return None
+        except Exception as error:
+            if self.on_crash is None:
+                raise
+            self.on_crash(method, error)
+            return None
 
     def code(self, method: Method) -> Code | None:
         if method.read_code is None:
@@ -62,6 +71,11 @@ class Program:
             return method.read_code()
         except ClassFormatError as error:
             self._omit(method, error)
+            return None
+        except Exception as error:
+            if self.on_crash is None:
+                raise
+            self.on_crash(method, error)
             return None
 
     def _omit(self, method: Method, error: ClassFormatError) -> None:

@@ -136,3 +136,39 @@ def test_what_is_excluded_is_class_path(jarvet):
     files = [Path(each["file"]).name for each in document["findings"]]
     assert len(files) == 2
     assert "Coupons.java" not in files
+
+
+def test_a_package_to_include_that_fits_nothing_is_named(jarvet):
+    configure(QUICK)
+    document = report(jarvet, SHOP, "--include", "com.example,com.exampel")
+    assert document["warnings"] == ["--include com.exampel matches no class"]
+
+
+def test_a_configured_baseline_can_be_made_but_a_named_one_is_not_written_over(jarvet):
+    configure(QUICK + 'baseline = "old.sarif"')
+    assert jarvet("scan", SHOP, "-o", "old.sarif").code == 1
+    assert jarvet("scan", SHOP).code == 0
+    assert jarvet("scan", SHOP, "--baseline", "").code == 1
+    outcome = jarvet("scan", SHOP, "--baseline", "old.sarif", "-o", "old.sarif")
+    assert "writing over the baseline" in outcome.refusal()
+
+
+def test_a_rule_that_a_flag_names_runs_though_the_file_ignores_it(jarvet):
+    configure('ignore = ["sql-injection"]\n[levels]\nxss = "off"')
+    assert rules_in(report(jarvet, SHOP, "--select", "sql-injection,xss")) == {
+        "sql-injection",
+        "xss",
+    }
+
+
+def test_a_module_that_is_not_compiled_fails_a_strict_scan(jarvet):
+    configure(QUICK)
+    Path("settings.gradle").write_text("include 'app', 'lib'")
+    for module in ("app", "lib"):
+        Path(module, "src/main/java").mkdir(parents=True)
+        Path(module, "src/main/java/A.java").write_text("class A {}")
+        Path(module, "build.gradle").touch()
+    with zipfile.ZipFile(FIXTURES / "jars" / "custom-java17.jar") as jar:
+        jar.extractall("app/build/classes/java/main")
+    assert [Path(each["what"]).name for each in report(jarvet, ".")["skipped"]] == ["lib"]
+    assert jarvet("scan", ".", "--strict").code == 3

@@ -25,6 +25,9 @@ def from_comments(program: Program, find_source: FindSource) -> tuple[list[Scope
         for line, comment in outline.comments:
             if not (mark := _MARK.search(comment)):
                 continue
+            # It went with code that is now commented out.
+            if mark.start() and text.split("\n")[line - 1].lstrip().startswith("//"):
+                continue
             rest = _REST.match(comment, mark.end())
             rules = tuple(filter(None, map(str.strip, rest[1].split(",")))) if rest else ()
             if rest is None or not rules:
