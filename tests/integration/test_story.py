@@ -169,7 +169,7 @@ public class Books extends HttpServlet
 """,
 }
 # Beside an old defect with the same fingerprint, in the same lambda.
-DEFECT = "new File(request.getRequestURI()).delete(); // want path-traversal"
+DEFECT = "new File(request.getQueryString()).delete(); // want path-traversal"
 
 # Its command line would also need matplotlib and python-docx, for charts and Word files.
 CONSUMER = ("sarif-tools==3.0.5", "jsonpath-ng==1.18.0")
