@@ -50,7 +50,7 @@ def test_one_scan_writes_several_outputs(jarvet, stub_scan):
         (".", "is a folder"),
         ("new/", "is a folder"),
         ("x" * 300, "cannot be written"),
-        ("a.html", "but not html"),
+        ("a.dot", "but not dot"),
         ("./first.json", "named twice"),
     ],
     ids=lambda value: value[:20],
