@@ -34,8 +34,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+TESTS = tests/integration
 integration: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest tests/integration $(ARGS)
+	$(BIN)/python -m pytest $(TESTS) $(ARGS)
 
 fixtures: $(VENV)/.installed
 	$(BIN)/python -m fixtures.build $(ARGS)
