@@ -16,7 +16,7 @@ def count(jar: Path) -> tuple[int, int]:
         engine = Engine(OnDemandGraph(workspace.program, workspace.models), workspace.rules)
         rules = [each for each in workspace.rules.rule if each.family == "typestate"]
         check = TypestateCheck(engine, rules, notes=False)
-        return sum(len(task().skipped) for task in check.tasks()), check.followed
+        return sum(len(check.run(job).skipped) for job in check.plan()), check.followed
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from jarvet.aliases.dispatch import Dispatches
 from jarvet.aliases.queries import Aliases
 from jarvet.aliases.scope import Scopes
 from jarvet.aliases.slots import Slots
+from jarvet.costs import Costs
 from jarvet.paths.surroundings import Surroundings
 from jarvet.provenance.queries import Provenance
 from jarvet.values.facts import Values
@@ -15,7 +16,8 @@ from jarvet_rules.schema import RuleFile
 
 
 class Engine:
-    def __init__(self, graph: OnDemandGraph, rules: RuleFile) -> None:
+    def __init__(self, graph: OnDemandGraph, rules: RuleFile, costs: Costs | None = None) -> None:
+        self.costs = costs or Costs()
         self.graph = graph
         self.program = graph.program
         self.rules = rules
@@ -34,8 +36,8 @@ class Engine:
         return Provenance(self.paths, self.aliases, self.rules)
 
     def fresh(self) -> "Engine":
-        """One with no answers yet, so that what it counts does not depend on earlier tasks."""
-        return Engine(self.graph, self.rules)
+        """One with no answers yet, so that what it counts does not depend on earlier jobs."""
+        return Engine(self.graph, self.rules, self.costs)
 
     def coarsened(self) -> Counter[str]:
         """How many queries of each kind ran out of steps."""

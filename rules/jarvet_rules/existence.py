@@ -131,9 +131,7 @@ class _Names:
             meant = nearest(text, overloads or names, 0)
         else:
             meant = nearest(pattern.name, names - {pattern.name}, 0.8)
-            if not meant or any(
-                pattern.name in each.mentions for each in self._index.targets.values()
-            ):
+            if not meant or self._index.pools.classes_naming(pattern.name):
                 return []
         advice = f"; did you mean {meant}?" if meant else ""
         raise PatternError(f"{java_class(owners[0])} has no method {text}{advice}")

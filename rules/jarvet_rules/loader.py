@@ -64,6 +64,10 @@ def _toml_files(folder: Traversable, prefix: str) -> Iterator[tuple[str, Travers
 
 
 def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
+    return parse_files(read_texts(paths))
+
+
+def read_texts(paths: Sequence[str]) -> dict[str, str]:
     """The user's files, and those in the user's folders at any depth. Each counts once."""
     names: dict[str, str] = {}
     for path in paths:
@@ -71,7 +75,11 @@ def read_files(paths: Sequence[str]) -> dict[str, RuleFile]:
             raise RuleError(f"{path!r}: not a file name")
         for name in _files_in(path) if os.path.isdir(path) else [path]:
             names.setdefault(os.path.realpath(name), name)
-    files = {name: _parse_any(name, read_text(name)) for name in names.values()}
+    return {name: read_text(name) for name in names.values()}
+
+
+def parse_files(texts: dict[str, str]) -> dict[str, RuleFile]:
+    files = {name: _parse_any(name, text) for name, text in texts.items()}
     for name, file in files.items():
         for number, rule in enumerate(file.rule, 1):
             if rule.family == "null":

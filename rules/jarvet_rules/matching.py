@@ -1,6 +1,8 @@
 """Find the entries of rule files that apply to a call, and answer the frontend's questions."""
 
+import re
 from collections.abc import Sequence
+from fnmatch import translate
 from typing import Generic, TypeVar
 
 from jarvet_frontend.callgraph.assumptions import Assumptions
@@ -12,6 +14,7 @@ from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.program.hierarchy import Hierarchy
 from jarvet_frontend.program.library import Callback, Effects, Move, Reflective
+from jarvet_frontend.program.pools import Pools
 from jarvet_frontend.program.program import Program
 from jarvet_rules import schema
 from jarvet_rules.annotations import Annotations, has_any
@@ -67,18 +70,18 @@ class MethodTable(Generic[Entry]):
             self._inherited[method.owner] = rows
         return rows
 
-    def may_name(self, mentions: list[str]) -> list[str]:
-        """Those of the member names, and classes standing for constructors, that can match."""
+    def mentions(self, pools: Pools) -> list[str]:
+        """The member names, and classes standing for constructors, that can match."""
         patterns = {pattern for rows in self._by_type.values() for pattern, _ in rows}
-        names = {pattern.name for pattern in patterns}
-        globs = [pattern for pattern in patterns if pattern.is_glob]
-        return [
-            mention
-            for mention in mentions
-            if mention in names
-            or (mention in self._by_type and "<init>" in names)
-            or any(pattern.matches_name(mention) for pattern in globs)
-        ]
+        found = {pattern.name for pattern in patterns if not pattern.is_glob}
+        if "<init>" in found:
+            found = found - {"<init>"} | self._by_type.keys()
+        if globs := {pattern.name for pattern in patterns if pattern.is_glob}:
+            fits = re.compile("|".join(map(translate, globs))).match
+            found.update(
+                [name for name in pools.names() if fits(name) and not name.startswith("<")]
+            )
+        return sorted(found)
 
 
 class Models:
@@ -171,8 +174,8 @@ class Models:
     def calls_by_reflection(self, method: MethodRef) -> bool:
         return bool(self._invoking.find(method))
 
-    def may_call_by_reflection(self, mentions: list[str]) -> list[str]:
-        return self._invoking.may_name(mentions)
+    def reflective_mentions(self) -> list[str]:
+        return self._invoking.mentions(self._program.index.pools)
 
     def is_handler(self, method: Method) -> bool:
         if method.has(access.PRIVATE) or method.name.startswith("<"):

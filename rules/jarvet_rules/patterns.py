@@ -34,7 +34,8 @@ def class_names(types: Names | None) -> list[str]:
     return [name for text in listed(types) for name in _spelt_out(text)]
 
 
-def _spelt_out(pattern: str) -> list[str]:
+@cache
+def _spelt_out(pattern: str) -> tuple[str, ...]:
     names: list[str] = []
     waiting = [pattern]
     while waiting:
@@ -50,7 +51,7 @@ def _spelt_out(pattern: str) -> list[str]:
             names.append(text.replace(".", "/"))
         else:
             raise PatternError(f"{text!r} is not a class name such as java.util.Map$Entry")
-    return names
+    return tuple(names)
 
 
 class MethodPattern:

@@ -5,8 +5,11 @@ import pytest
 from jarvet_frontend.callgraph.callbacks import Callbacks
 from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.classfile.descriptors import NULL, OBJECT, STRING, signature, type_of_class
+from jarvet_frontend.classfile.header import Header
 from jarvet_frontend.ir.body import Var
 from jarvet_frontend.ir.statements import CallKind, Invoke
+from jarvet_frontend.program.pools import Pools
+from jarvet_frontend.program.reads import Reads
 from jarvet_rules.matching import MethodTable
 from jarvet_rules.schema import Inert
 from tests.frontend.program.classes import class_
@@ -77,10 +80,13 @@ def test_constructors_are_not_inherited(workspace):
     assert table.find(MethodRef("Names", "clear", "()V")) == [entry]
 
 
-def test_mentions_are_filtered_by_name(workspace):
+def test_mentions_are_those_that_can_match(workspace):
+    header = Header("a/User", 0, 52, "", [])
+    header.mentions = ["a/C", "getAll", "putAll"]
+    pools = Pools({header.name: header}, list, Reads())
     entry = Inert(type="a.B", methods=["<init>", "get*", "put(int)"])
     table = MethodTable([entry], workspace.program.hierarchy)
-    assert table.may_name(["a/B", "a/C", "getAll", "put", "putAll"]) == ["a/B", "getAll", "put"]
+    assert table.mentions(pools) == ["a/B", "getAll", "put"]
 
 
 def test_primitives_do_not_move(workspace):

@@ -1,9 +1,7 @@
-"""What a check hands to the scan: tasks that can run in any process, in any order."""
+"""What a check hands to the scan: jobs that can run in any process, in any order."""
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
 
 from jarvet.findings import Fault, Finding, Skipped
 from jarvet_frontend.classfile.descriptors import java_class
@@ -16,10 +14,10 @@ class Candidate(NamedTuple):
     then ends as `as_note` says. Minor ones count for that only if each `stands_for_cause`.
     """
 
-    defect: Hashable
+    defect: str
     rank: tuple[int, ...]
     finding: Finding
-    cause: Hashable
+    cause: str
     is_minor: bool
     as_note: str = ""
     stands_for_cause: bool = False
@@ -27,25 +25,41 @@ class Candidate(NamedTuple):
     gives_way_to: tuple[str, ...] = ()
 
 
+def ranked(*criteria: int) -> tuple[int, ...]:
+    """As numbers, since a stored bool is not read back as one."""
+    return tuple(map(int, criteria))
+
+
 class Outcome(NamedTuple):
     """`coarsened` counts, by their subject, the queries that fell back to a coarser answer."""
 
     candidates: list[Candidate]
     skipped: list[Skipped]
-    coarsened: Counter[str]
+    coarsened: dict[str, int]
     faults: tuple[Fault, ...] = ()
 
 
-@dataclass(frozen=True)
-class Task:
-    """`check` and `subject` say what is lost if it fails as a whole."""
+class Job(NamedTuple):
+    """Plain data. With the rules and the program, it decides its outcome, whatever ran before it.
+
+    `subject` says what is lost if it fails as a whole. `detail` is the check's own.
+    """
 
     check: str
     subject: str
-    run: Callable[[], Outcome]
+    classes: tuple[str, ...]
+    detail: tuple[Any, ...] = ()
 
-    def __call__(self) -> Outcome:
-        return self.run()
+
+class Check(Protocol):
+    def plan(self) -> list[Job]: ...
+
+    def run(self, job: Job) -> Outcome: ...
+
+
+def job_for(check: str, name: str, *detail: object) -> Job:
+    """One that is about a single class."""
+    return Job(check, java_class(name), (name,), detail)
 
 
 def span(classes: Sequence[str]) -> str:

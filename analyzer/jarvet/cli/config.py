@@ -18,6 +18,7 @@ VERSION: Final = 1
 
 _Texts = str | list[str]
 _PLACE: Final = re.compile(r"(.*) - at `\$\.?(.*)`", re.DOTALL)
+_PATHS: Final = {"classpath", "source-root", "output", "baseline", "rules", "cache-dir"}
 _LEVELS: Final = ("error", "warning", "note", "off")
 
 
@@ -40,6 +41,8 @@ class _File(msgspec.Struct, forbid_unknown_fields=True, rename="kebab"):
     context: str | None = None
     jobs: Annotated[int, msgspec.Meta(gt=0)] | None = None
     strict: bool | None = None
+    cache: bool | None = None
+    cache_dir: str | None = None
     levels: dict[str, Literal["error", "warning", "note", "off"]] = {}
     suppress: list[Entry] = []
 
@@ -61,12 +64,12 @@ def read(path: Path) -> dict[str, Any]:
     except msgspec.ValidationError as error:
         raise CommandError(f"{path}: {_reworded(str(error))}") from None
     given = {key: value for key, value in table.items() if key != "version"}
-    for key in given.keys() & {"classpath", "source-root", "output", "baseline", "rules"}:
+    for key in given.keys() & _PATHS:
         texts = [given[key]] if isinstance(given[key], str) else given[key]
         if any("\0" in each for each in texts):
             raise CommandError(f"{path}: {key}: a file name cannot hold a null character")
         paths = [_beside(path, each, key == "classpath") for each in texts]
-        given[key] = paths[0] if key == "baseline" else paths
+        given[key] = paths[0] if key in ("baseline", "cache-dir") else paths
     return given
 
 

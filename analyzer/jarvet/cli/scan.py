@@ -99,6 +99,18 @@ _LEVELS: Final = ("error", "warning", "note")
     help="Use at most N processes.  [default: one for each core]",
 )
 @click.option("--strict/--no-strict", help="Exit 3 if any work was skipped.")
+@click.option(
+    "--cache/--no-cache", default=True, help="Use and keep what earlier scans found.  [default: on]"
+)
+@click.option(
+    "--cache-dir",
+    metavar="FOLDER",
+    envvar="JARVET_CACHE_DIR",
+    help="Where the cache is.  [default: $JARVET_CACHE_DIR, or else in the user's cache folder]",
+)
+@click.option(
+    "--stats", is_flag=True, help="Show the time of each phase, and the costliest methods."
+)
 @options.verbosity
 @click.pass_context
 def command(click_context: click.Context, /, **given: Any) -> Exit:
@@ -107,6 +119,9 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     A TARGET is a Maven or Gradle project, a jar, war, ear or zip, a class file, or a folder of
     such files.
     """
+    from jarvet.stats import Stats
+
+    stats = Stats()
     from jarvet.report.sources import SourceRoots
 
     messages: Messages = click_context.obj
@@ -122,8 +137,12 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     fail_on, strict = given.pop("fail_on"), given.pop("strict")
     given["notes"] |= fail_on == "note"
     given["rules"] = given.pop("rule_files")
+    given["cache_dir"] = settings.cache_folder(given["cache_dir"]) if given.pop("cache") else None
+    shows_stats = given.pop("stats")
     with progress_bar(messages) as progress:
-        result = scan(given.pop("targets"), **given, progress=progress)
+        result = scan(given.pop("targets"), **given, progress=progress, _stats=stats)
+    if stats.cache_problem:
+        messages.status(f"The cache could not be written: {stats.cache_problem}.")
     if unbuilt:
         result = _without_modules(result, unbuilt)
     if result.findings and not folders and {"github", "gitlab"} & {e.format for e in outputs}:
@@ -132,6 +151,11 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
         # What they suppress may only have been lost.
         result = replace(result, unused_suppressions=())
     _report(result, outputs, roots, messages)
+    if shows_stats:
+        from jarvet.report.stats import render
+
+        stats.ended("reporting")
+        messages.say(render(stats))
     if result.faults:
         hint = "" if messages.verbose else " (--verbose shows where)"
         messages.error(wording.incomplete(result.faults) + hint)

@@ -10,6 +10,8 @@ from click.core import ParameterSource
 from jarvet.cli.exits import CommandError
 from jarvet.cli.messages import Messages
 
+_ABOVE_FILE = (ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT)
+
 
 def configure(context: click.Context, messages: Messages, given: dict[str, Any]) -> None:
     """Fill in what no flag has set. A value in the file is checked as its flag's would be."""
@@ -62,8 +64,16 @@ def check_baseline(given: dict[str, Any]) -> None:
         )
 
 
+def cache_folder(given: str | None) -> str:
+    if given:
+        return os.path.expanduser(given)
+    from platformdirs import user_cache_dir
+
+    return user_cache_dir("jarvet", appauthor=False)
+
+
 def _is_flagged(context: click.Context, option: click.Parameter) -> bool:
-    return context.get_parameter_source(str(option.name)) is ParameterSource.COMMANDLINE
+    return context.get_parameter_source(str(option.name)) in _ABOVE_FILE
 
 
 def _writes(context: click.Context) -> bool:

@@ -36,15 +36,14 @@ class PropertyFiles:
     @cached_property
     def _entries(self) -> dict[str, list[Property]]:
         found: dict[str, list[Property]] = {}
-        for resource in self._index.resources:
-            if resource.path.lower().endswith(".properties"):
-                try:
-                    entries = parse(resource.read())
-                except InputError as error:
-                    self._index.omissions.add(Omission("file", resource.origin, error.reason))
-                    continue
-                for key, value in entries.items():
-                    found.setdefault(key, []).append(Property(resource.path, value))
+        for resource in self._index.resources(".properties"):
+            try:
+                entries = parse(resource.read())
+            except InputError as error:
+                self._index.omissions.add(Omission("file", resource.origin, error.reason))
+                continue
+            for key, value in entries.items():
+                found.setdefault(key, []).append(Property(resource.path, value))
         return found
 
 

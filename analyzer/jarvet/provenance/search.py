@@ -18,7 +18,7 @@ from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.classfile.model import JavaClass
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
-from jarvet_frontend.program.mentions import mention_of
+from jarvet_frontend.program.pools import mention_of
 
 # A method with more calling classes is a general helper, and its parameters stay unknown.
 _MAX_CALLERS: Final = 24

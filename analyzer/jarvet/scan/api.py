@@ -1,13 +1,13 @@
 """`jarvet.scan`. Every command imports this module, so it loads the analyses only when called."""
 
 import os
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from jarvet.findings import ScanResult
+    from jarvet.stats import Stats
 
 PathName = str | os.PathLike[str]
 # Called with what is being done, how many of its parts are done, and how many there are.
@@ -37,6 +37,8 @@ def scan(
     suppress: Iterable[Mapping[str, object]] = (),
     find_source: Callable[[str], Path | None] | None = None,
     progress: Progress | None = None,
+    cache_dir: PathName | None = None,
+    _stats: "Stats | None" = None,
 ) -> "ScanResult":
     """Check the `targets`. The arguments mean what the flags of `jarvet scan` do.
 
@@ -45,16 +47,13 @@ def scan(
     """
     import msgspec
 
-    from jarvet.scan.baseline import compare, read_baseline
-    from jarvet.scan.own_libraries import with_hint
-    from jarvet.scan.run import Options, run_checks
+    from jarvet.scan.checked import checked
+    from jarvet.scan.cores import usable_cores
+    from jarvet.scan.request import Request, Settings
     from jarvet.scan.suppression.apply import suppress as apply_suppressions
     from jarvet.scan.suppression.entries import Entry
-    from jarvet.scan.workspace import open_workspace
-    from jarvet_frontend.program.scope import Scope
-    from jarvet_rules.existence import check_names
-    from jarvet_rules.loader import read_files, with_bundled
-    from jarvet_rules.selection import select_rules, with_levels
+    from jarvet.stats import Stats
+    from jarvet_rules.loader import read_texts
 
     if sources not in SOURCES:
         raise ValueError(f"sources must be one of {', '.join(SOURCES)}, not {sources!r}")
@@ -69,28 +68,38 @@ def scan(
     paths = _listed(targets)
     if not paths:
         raise ValueError("there must be at least one target")
-    own_files = read_files(_listed(rules))
-    joined = with_bundled(own_files)
-    known, off = with_levels(joined.rule, levels or {})
-    selected = select_rules(known, _listed(select), [*_listed(ignore), *off], notes)
+    settings = Settings(
+        _listed(include),
+        _listed(exclude),
+        _listed(select),
+        _listed(ignore),
+        notes,
+        read_texts(_listed(rules)),
+        dict(levels or {}),
+        sources,
+        callgraph,
+        context,
+    )
     # A ValidationError is a ValueError.
     entries = msgspec.convert(list(suppress), list[Entry])
-    earlier = None if baseline is None else read_baseline(os.fspath(baseline))
-    scope = Scope(_listed(include), _listed(exclude)) if include or exclude else None
-    with open_workspace(paths, _listed(classpath), joined, scope) as workspace:
-        check_names(own_files, workspace.program)
-        options = Options(callgraph, context, sources, jobs or _cores(), notes)
-        result = run_checks(workspace, selected, options, progress or _ignore_progress)
-        result = apply_suppressions(result, workspace.program, joined, entries, find_source)
-        result = with_hint(result, workspace.program.index, scope)
-    return result if earlier is None else compare(result, earlier, find_source)
+    earlier = None
+    if baseline is not None:
+        from jarvet.scan.baseline import compare, read_baseline
 
-
-def _cores() -> int:
-    """Those that this process may use, which in a container are often fewer than there are."""
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        earlier = read_baseline(os.fspath(baseline))
+    stats = _stats or Stats()
+    result, known, survey = checked(
+        Request(paths, _listed(classpath), settings),
+        find_source is not None,
+        None if cache_dir is None else Path(cache_dir),
+        jobs or usable_cores(),
+        progress or _ignore_progress,
+        stats,
+    )
+    result = apply_suppressions(result, survey, known, entries, find_source)
+    result = result if earlier is None else compare(result, earlier, find_source)
+    stats.ended("suppressions and baseline")
+    return result
 
 
 def _listed(given: PathName | Iterable[PathName]) -> list[str]:

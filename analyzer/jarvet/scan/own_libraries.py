@@ -14,7 +14,7 @@ _HOSTS: Final = ("org/apache", "org/eclipse", "com/github", "io/github", "com/go
 def with_hint(result: ScanResult, index: ClassIndex, scope: Scope | None) -> ScanResult:
     """Whoever has chosen packages is told only of a choice that finds nothing."""
     if scope is not None:
-        idle = [f"--include {each} matches no class" for each in scope.idle(index.targets)]
+        idle = [f"--include {each} matches no class" for each in scope.idle(list(index.targets))]
         return replace(result, warnings=(*result.warnings, *idle))
     owners = {_owner(name) for name in index.targets} - {""}
     shared = sorted(owners & {_owner(name) for name in index.nested if name not in index.targets})

@@ -1,139 +1,190 @@
-"""Run tasks on several cores. Workers are forked, so that they start with the opened program.
+"""Run batches on several cores.
 
-Each has a pipe of its own and one task at a time. Unlike with a pool, a worker that dies then
-costs only that task, and it is known which.
+On Linux the workers are forked, and start with the opened program. Elsewhere there is no fork, or
+system libraries do not survive it, so they are spawned and open the inputs themselves.
+
+Each has a pipe of its own and one batch at a time. Unlike with a pool, a worker that dies then
+costs only that batch, and it is known which.
 """
 
+import gc
 import multiprocessing
 import signal
 import sys
-from collections import Counter, deque
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import Final, cast
+from types import ModuleType
+from typing import Final, NamedTuple, cast
 
-from jarvet.checks.faults import fault, method_at_work
-from jarvet.checks.work import Outcome, Task
+from jarvet.checks.work import Job, span
 from jarvet.findings import Fault
-from jarvet_frontend.program.program import Program
+from jarvet.scan.request import Request, load_rules
+from jarvet.scan.session import Performed, Session, lost
+from jarvet.scan.workspace import open_program, scope_of
+from jarvet_frontend.inputs.loader import load_inputs
 
+CAN_FORK = sys.platform == "linux"
+# With fewer bytes of classes to check, starting Python again takes longer than it saves.
+MIN_BYTES_TO_SPAWN = 600_000
 _STOPS: Final = (signal.SIGINT, signal.SIGTERM)
 
-
-class Agenda:
-    """The tasks of a scan. `renew` makes the same ones again, with nothing remembered.
-
-    `unlowered` is where the faults of lowering collect.
-    """
-
-    def __init__(
-        self, tasks: Sequence[Task], renew: Callable[[], Sequence[Task]], unlowered: set[Fault]
-    ) -> None:
-        self.tasks = tasks
-        self._renew = renew
-        self._unlowered = unlowered
-        self._is_spoiled = False
-
-    def perform(self, number: int) -> Outcome:
-        # An exception leaves shared answers half made, and which tasks come next depends on --jobs.
-        if self._is_spoiled and len(renewed := self._renew()) == len(self.tasks):
-            self.tasks = renewed
-        task = self.tasks[number]
-        try:
-            outcome = task()
-        except Exception as error:
-            outcome = _lost(fault(method_at_work(error, task.subject), task.check, error))
-        self._is_spoiled = bool(outcome.faults)
-        return outcome._replace(faults=(*outcome.faults, *self._unlowered))
+Batch = Sequence[Job]
 
 
-def run_tasks(program: Program, agenda: Agenda, jobs: int) -> Generator[Outcome, None, None]:
-    """In the order of the tasks. Closing the generator kills the workers."""
-    count = len(agenda.tasks)
-    # Elsewhere there is no fork, or system libraries do not survive it.
-    if jobs < 2 or count < 2 or sys.platform != "linux" or multiprocessing.current_process().daemon:
-        yield from map(agenda.perform, range(count))
+class Staffing(NamedTuple):
+    """A `size` of 1 means this process alone."""
+
+    size: int
+    forks: bool
+
+    @staticmethod
+    def suited(most: int, batches: int, class_bytes: int) -> "Staffing":
+        # A daemon, such as a worker of someone's pool, may have no children.
+        is_daemon = multiprocessing.current_process().daemon
+        # A frozen program's executable is no interpreter.
+        may_spawn = class_bytes >= MIN_BYTES_TO_SPAWN and not getattr(sys, "frozen", False)
+        is_alone = is_daemon or not (CAN_FORK or may_spawn)
+        return Staffing(1 if is_alone else max(1, min(most, batches)), CAN_FORK)
+
+
+def perform_all(
+    session: Session, request: Request, batches: Sequence[Batch], staffing: Staffing
+) -> Generator[tuple[Batch, Performed], None, None]:
+    """As they finish. Closing the generator kills the workers."""
+    if staffing.size == 1:
+        yield from ((batch, session.perform(batch)) for batch in batches)
         return
-    crew = _Crew(program, agenda, jobs)
+    crew = _Crew(session, request, staffing)
     try:
-        yield from map(crew.outcome, range(count))
+        yield from crew.perform(deque(batches))
     finally:
         crew.dismiss()
 
 
 class _Crew:
-    def __init__(self, program: Program, agenda: Agenda, size: int) -> None:
-        self._program = program
-        self._agenda = agenda
-        self._size = size
-        self._waiting = deque(range(len(agenda.tasks)))
+    def __init__(self, session: Session, request: Request, staffing: Staffing) -> None:
+        self._session = session
+        self._request = request
+        self._staffing = staffing
         self._workers: dict[Connection, BaseProcess] = {}
-        self._busy: dict[Connection, int] = {}
-        self._done: dict[int, Outcome] = {}
+        self._busy: dict[Connection, Batch] = {}
 
-    def outcome(self, number: int) -> Outcome:
-        while number not in self._done:
-            while self._waiting and len(self._busy) < self._size:
-                idle = [pipe for pipe in self._workers if pipe not in self._busy]
-                self._assign(idle[0] if idle else self._hire())
-            for pipe in wait(list(self._busy)):
-                self._collect(cast(Connection, pipe))
-        return self._done.pop(number)
+    def perform(self, waiting: deque[Batch]) -> Iterator[tuple[Batch, Performed]]:
+        self._assign(waiting)
+        while self._busy:
+            done = [self._collect(cast(Connection, pipe)) for pipe in wait(list(self._busy))]
+            self._assign(waiting)
+            yield from done
 
     def dismiss(self) -> None:
-        """After Ctrl-C, the running tasks are not worth waiting for."""
+        """After Ctrl-C, the running batches are not worth waiting for."""
         for pipe, worker in self._workers.items():
             worker.kill()
             pipe.close()
 
-    def _assign(self, pipe: Connection) -> None:
-        number = self._busy[pipe] = self._waiting.popleft()
-        # A dead worker is noticed when its answer is read.
-        with suppress(OSError):
-            pipe.send(number)
+    def _assign(self, waiting: deque[Batch]) -> None:
+        idle = [pipe for pipe in self._workers if pipe not in self._busy]
+        # All are started first, since sending may wait for a worker that is still opening.
+        wanted = min(len(waiting), self._staffing.size - len(self._busy))
+        idle += [self._hire() for _ in range(wanted - len(idle))]
+        for pipe in idle[:wanted]:
+            batch = self._busy[pipe] = waiting.popleft()
+            # A dead worker is noticed when its answer is read.
+            with suppress(OSError):
+                pipe.send(batch)
 
-    def _collect(self, pipe: Connection) -> None:
-        number = self._busy.pop(pipe)
+    def _collect(self, pipe: Connection) -> tuple[Batch, Performed]:
+        batch = self._busy.pop(pipe)
         try:
-            self._done[number], omissions = pipe.recv()
-            self._program.index.omissions |= omissions
+            return batch, pipe.recv()
         except (EOFError, OSError):
-            worker, task = self._workers.pop(pipe), self._agenda.tasks[number]
+            worker = self._workers.pop(pipe)
             pipe.close()
             worker.join()
-            self._done[number] = _lost(Fault(task.subject, task.check, _death(worker.exitcode)))
+            return batch, _all_lost(batch, _death(worker.exitcode))
 
     def _hire(self) -> Connection:
-        context = multiprocessing.get_context("fork")
-        ours, theirs = context.Pipe()
-        worker = context.Process(target=self._serve, args=(theirs, ours), daemon=True)
-        # A signal must wait until the worker has its own handlers, and is on the list to kill.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
-        try:
+        ours, theirs = multiprocessing.Pipe()
+        worker: BaseProcess
+        if self._staffing.forks:
+            forked = (theirs, self._session, [ours, *self._workers])
+            worker = multiprocessing.get_context("fork").Process(target=_inherit, args=forked)
+        else:
+            spawned = (theirs, self._request, self._session.gives_keys)
+            worker = multiprocessing.get_context("spawn").Process(target=_reopen, args=spawned)
+        worker.daemon = True
+        with theirs, _stops_delayed(), _main_hidden():
             worker.start()
             self._workers[ours] = worker
-        finally:
-            theirs.close()
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return ours
 
-    def _serve(self, pipe: Connection, other_end: Connection) -> None:
-        """In the worker. Tasks hold IR, which is inherited and never pickled."""
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+@contextmanager
+def _stops_delayed() -> Iterator[None]:
+    """A signal must wait until the worker has its own handlers, and is on the list to kill."""
+    if sys.platform == "win32":
+        yield
+        return
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """Or a spawned worker would run the script that called `jarvet.scan` again."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+def _inherit(pipe: Connection, session: Session, others: list[Connection]) -> None:
+    _leave_stops_to_parent()
+    # With these open it would wait for ever, should the scan be killed.
+    for inherited in others:
+        inherited.close()
+    _serve(pipe, session)
+
+
+def _reopen(pipe: Connection, request: Request, gives_keys: bool) -> None:
+    _leave_stops_to_parent()
+    gc.disable()
+    rules, inputs = load_rules(request.settings), load_inputs(request.targets, request.classpath)
+    program = open_program(inputs, request.targets, rules.joined, scope_of(request.settings))
+    session = Session(program, rules, request.settings)
+    session.gives_keys = gives_keys
+    session.build_graph()
+    _serve(pipe, session)
+
+
+def _leave_stops_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
-        # With these open it would wait for ever, should the scan be killed.
-        for inherited in (other_end, *self._workers):
-            inherited.close()
-        with suppress(EOFError, OSError):
-            while True:
-                pipe.send((self._agenda.perform(pipe.recv()), self._program.index.omissions))
 
 
-def _lost(cause: Fault) -> Outcome:
-    return Outcome([], [], Counter(), (cause,))
+def _serve(pipe: Connection, session: Session) -> None:
+    # Collecting would write to each inherited object, and so copy the pages that are shared.
+    gc.freeze()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(session.perform(pipe.recv()))
+
+
+def _all_lost(batch: Batch, reason: str) -> Performed:
+    outcomes = []
+    for job in batch:
+        classes = sorted(name for each in batch if each.check == job.check for name in each.classes)
+        outcomes.append(lost(Fault(span(classes) if classes else job.subject, job.check, reason)))
+    return Performed(outcomes, [b""] * len(batch), set(), set(), {}, [])
 
 
 def _death(code: int | None) -> str:

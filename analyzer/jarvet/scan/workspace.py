@@ -1,11 +1,13 @@
 """A program opened for analysis, with the models of its libraries."""
 
-import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from jarvet.findings import Skipped
+from jarvet.scan.collector import collector_paused
+from jarvet.scan.request import Settings
+from jarvet_frontend.inputs.entries import Inputs
 from jarvet_frontend.inputs.errors import InputError
 from jarvet_frontend.inputs.loader import load_inputs
 from jarvet_frontend.program.program import Program
@@ -28,32 +30,29 @@ class Workspace:
 
 @contextmanager
 def open_workspace(
-    targets: Sequence[str],
-    classpath: Sequence[str] = (),
-    rules: RuleFile | None = None,
-    scope: Scope | None = None,
+    targets: Sequence[str], classpath: Sequence[str] = (), rules: RuleFile | None = None
 ) -> Iterator[Workspace]:
     """Raises InputError if a target is unusable, or none of their classes can be read."""
     rules = rules or bundled_rules()
-    with _collector_paused(), load_inputs(targets, classpath) as inputs:
-        program = Program(inputs, library_types(rules), scope)
-        if not program.index.targets:
-            first = min(program.index.omissions, default=None)
-            if scope is not None and first is None:
-                raise InputError(targets[0], "no class is left by --include and --exclude")
-            if first is None:
-                raise InputError(targets[0], "no classes found, only a module descriptor")
-            raise InputError(first.what, f"{first.reason}; no class could be read")
+    with collector_paused(), load_inputs(targets, classpath) as inputs:
+        program = open_program(inputs, targets, rules)
         yield Workspace(program, rules, Models(rules, program))
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Nearly all that an analysis makes lives until it ends, so collecting only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+def open_program(
+    inputs: Inputs, targets: Sequence[str], rules: RuleFile, scope: Scope | None = None
+) -> Program:
+    program = Program(inputs, library_types(rules), scope)
+    if not program.index.targets:
+        first = min(program.index.omissions, default=None)
+        if scope is not None and first is None:
+            raise InputError(targets[0], "no class is left by --include and --exclude")
+        if first is None:
+            raise InputError(targets[0], "no classes found, only a module descriptor")
+        raise InputError(first.what, f"{first.reason}; no class could be read")
+    return program
+
+
+def scope_of(settings: Settings) -> Scope | None:
+    is_chosen = settings.include or settings.exclude
+    return Scope(settings.include, settings.exclude) if is_chosen else None

@@ -4,35 +4,22 @@ The targets are taken to hold the whole of their packages. What is public or pro
 or named to the reflection API can be reached from anywhere.
 """
 
-from functools import cached_property
 from typing import Final
 
 from jarvet.values.reflection import Reflection
 from jarvet_frontend.callgraph.entries import is_main
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.constants import Dynamic, FieldRef, MethodHandle, MethodRef
+from jarvet_frontend.classfile.constants import FieldRef, MethodRef
 from jarvet_frontend.classfile.descriptors import package_of
 from jarvet_frontend.classfile.model import Declaration, Field, JavaClass, Method
-from jarvet_frontend.classfile.opcodes import Action
 from jarvet_frontend.ir.body import Body
 from jarvet_frontend.ir.statements import Call
-from jarvet_frontend.lowering.lambdas import makes_lambda
-from jarvet_frontend.program.mentions import mention_of
+from jarvet_frontend.program.pools import mention_of
 from jarvet_frontend.program.program import lambda_classes
 
 # Serialization calls these although they are private.
 _HOOKS: Final = ("readObject", "writeObject", "$deserializeLambda$")
-
-
-class _Uses:
-    """The methods of one class that call or write each member, by its name and descriptor."""
-
-    def __init__(self) -> None:
-        self.hosts: dict[tuple[str, str], list[Method]] = {}
-        # Members of which a handle is taken, other than for a lambda.
-        self.handles: set[tuple[str, str]] = set()
-        self.is_whole = True
 
 
 class Exposure:
@@ -41,7 +28,6 @@ class Exposure:
         self._program = graph.program
         self._reflection = Reflection(graph)
         self._mentioners: dict[str, dict[str, list[str]]] = {}
-        self._uses: dict[str, _Uses] = {}
         self._callers: dict[Method, list[Call] | None] = {}
 
     def is_annotated(self, declaration: Declaration) -> bool:
@@ -59,7 +45,7 @@ class Exposure:
         owner = method.owner
         if owner.lambda_host is not None or not self._is_internal(method):
             return []
-        hosts = self._uses_in(owner.name).hosts.get((method.name, method.descriptor))
+        hosts = self._program.uses(owner.name, method.name).by_member.get(method.ref[1:])
         body = self._program.body(hosts[0]) if hosts else None
         return [] if body is None else self._calls_in([body], method) or []
 
@@ -121,8 +107,8 @@ class Exposure:
         if self._reflection.may_reach(field) and not field.has(access.ENUM):
             return None
         if field.has(access.FINAL):
-            uses = self._uses_in(owner.name)
-            return uses.hosts.get((field.name, field.descriptor), []) if uses.is_whole else None
+            uses = self._program.uses(owner.name, field.name)
+            return uses.by_member.get(field.ref[1:], []) if uses.is_whole else None
         hosts = self._hosts(owner, field.name, field)
         if hosts is None:
             return None
@@ -140,75 +126,27 @@ class Exposure:
     def _hosts(self, owner: JavaClass, mention: str, member: Method | Field) -> list[Method] | None:
         key = (member.name, member.descriptor)
         hosts: list[Method] = []
-        for name in self._mentioners_in(package_of(owner.name)).get(mention, []):
+        for name in self._mentioners_in(package_of(owner.name), mention):
             if name != owner.name and not self._may_name(name, member):
                 continue
-            uses = self._uses_in(name)
+            uses = self._program.uses(name, member.name)
             if not uses.is_whole or key in uses.handles:
                 return None
-            hosts += uses.hosts.get(key, [])
+            hosts += uses.by_member.get(key, [])
         return hosts
 
     def _may_name(self, user: str, member: Method | Field) -> bool:
         """Going by its constant pool, which costs far less to read than its code."""
-        index = self._program.index
-        if member.has(access.PRIVATE) and member.owner.name not in index.targets[user].classes:
+        pools = self._program.index.pools
+        if member.has(access.PRIVATE) and member.owner.name not in pools.classes_used_by(user):
             return False
         return isinstance(member, Field) or any(
-            self._may_run(ref, member) for ref in index.methods_used_by(user)
+            self._may_run(ref, member) for ref in pools.methods_used_by(user)
         )
 
-    @cached_property
-    def _packages(self) -> dict[str, list[str]]:
-        packages: dict[str, list[str]] = {}
-        for name in self._program.index.targets:
-            packages.setdefault(package_of(name), []).append(name)
-        return packages
-
-    def _mentioners_in(self, package: str) -> dict[str, list[str]]:
-        if package not in self._mentioners:
-            table = self._mentioners[package] = {}
-            for name in self._packages.get(package, []):
-                for mention in self._program.index.targets[name].mentions:
-                    table.setdefault(mention, []).append(name)
-        return self._mentioners[package]
-
-    def _uses_in(self, name: str) -> _Uses:
-        if name not in self._uses:
-            uses = self._uses[name] = _Uses()
-            java_class = self._program.index.find(name)
-            uses.is_whole = java_class is not None
-            for method in [] if java_class is None else java_class.methods.values():
-                self._note_uses(method, uses)
-            for bootstrap in [] if java_class is None else java_class.bootstraps:
-                if not makes_lambda(bootstrap):
-                    uses.handles.update(_handles((bootstrap.method, *bootstrap.arguments)))
-        return self._uses[name]
-
-    def _note_uses(self, method: Method, uses: _Uses) -> None:
-        code = self._program.code(method)
-        if code is None:
-            uses.is_whole &= method.read_code is None
-            return
-        used = set()
-        for instruction in code.instructions:
-            member = instruction.operand
-            if member is None:
-                continue
-            action = instruction.opcode.action
-            if isinstance(member, MethodRef):
-                used.add((member.name, member.descriptor))
-            elif isinstance(member, FieldRef):
-                if action is Action.PUT_FIELD or action is Action.PUT_STATIC:
-                    used.add((member.name, member.descriptor))
-            elif isinstance(member, MethodHandle):
-                uses.handles.add((member.name, member.descriptor))
-            elif isinstance(member, Dynamic):
-                for bootstrap in method.owner.bootstraps[member.bootstrap : member.bootstrap + 1]:
-                    used.update(_handles(bootstrap.arguments))
-        for key in used:
-            uses.hosts.setdefault(key, []).append(method)
-
-
-def _handles(constants: tuple[object, ...]) -> list[tuple[str, str]]:
-    return [(each.name, each.descriptor) for each in constants if isinstance(each, MethodHandle)]
+    def _mentioners_in(self, package: str, mention: str) -> list[str]:
+        if mention not in self._mentioners:
+            table = self._mentioners[mention] = {}
+            for name in self._program.index.pools.classes_naming(mention):
+                table.setdefault(package_of(name), []).append(name)
+        return self._mentioners[mention].get(package, [])

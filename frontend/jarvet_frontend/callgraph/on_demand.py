@@ -16,7 +16,8 @@ from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir.body import Body, Var
 from jarvet_frontend.ir.statements import Call, CallKind, Cast, Copy, New, Phi
 from jarvet_frontend.program.library import ELEMENT, Access, Callback, Library
-from jarvet_frontend.program.mentions import Mentions, mention_of
+from jarvet_frontend.program.mentions import Mentions
+from jarvet_frontend.program.pools import mention_of
 from jarvet_frontend.program.program import Program
 
 
@@ -104,7 +105,7 @@ class OnDemandGraph:
     def _calls_by_reflection(self, method: Method) -> list[Call]:
         if self._reflective_calls is None:
             self._reflective_calls = {}
-            for mention in sorted(self.library.may_call_by_reflection(self.mentions.names())):
+            for mention in self.library.reflective_mentions():
                 for call in self.mentions.calls_where(mention, self.library.calls_by_reflection):
                     for binding in self._reflective_bindings(call):
                         self._reflective_calls.setdefault(binding.callee.method, []).append(call)

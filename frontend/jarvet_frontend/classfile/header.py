@@ -26,6 +26,9 @@ class Header:
         self.version = version
         self.superclass = superclass
         self.interfaces = interfaces
+        # Of the class file, in bytes.
+        self.size = 0
+        self.source_file = ""
         # Names of the fields and methods it refers to; a constructor goes by its class's name.
         self.mentions: list[str] = []
         # Result types of its dynamic call sites: the interfaces that its lambdas may implement.
@@ -49,13 +52,32 @@ def read_header(pool: Pool) -> Header:
     if not whole:
         raise ClassFormatError("truncated after the constant pool")
     superclass = u2(data, at + 4)
-    return Header(
+    header = Header(
         pool.class_name(u2(data, at + 2)),
         u2(data, at),
         version,
         pool.class_name(superclass) if superclass else "",
         [pool.class_name(u2(data, at + 8 + 2 * nth)) for nth in range(interface_count)],
     )
+    header.size = len(data)
+    header.source_file = _source_file(pool, end)
+    return header
+
+
+def _source_file(pool: Pool, at: int) -> str:
+    """Damage here is reported when the class is opened."""
+    data = pool.data
+    count = u2(data, at)
+    at += 2
+    try:
+        for _ in range(count):
+            length = u4(data, at + 2)
+            if length == 2 and pool.text(u2(data, at)) == "SourceFile":
+                return pool.text(u2(data, at + 6))
+            at += 6 + length
+    except ClassFormatError:
+        pass
+    return ""
 
 
 def index_class(data: bytes) -> Header:

@@ -67,6 +67,18 @@ class Nesting:
         self.is_static = False
 
 
+def source_path(name: str, source_file: str) -> str:
+    """The package path and source file of a class, which is guessed where it was not recorded."""
+    # Some compilers record a whole path.
+    file = source_file.replace("\\", "/").rpartition("/")[2]
+    # Obfuscators put one placeholder, with no extension, in every class.
+    if "." not in file.strip("."):
+        own_name = name.rpartition("/")[2]
+        file = own_name[:1] + own_name[1:].partition("$")[0] + ".java"
+    package = package_of(name)
+    return f"{package}/{file}" if package else file
+
+
 class JavaClass(Declaration):
     def __init__(self, name: str, flags: int, superclass: str, interfaces: list[str]) -> None:
         super().__init__(name, flags)
@@ -95,15 +107,7 @@ class JavaClass(Declaration):
 
     @property
     def source_path(self) -> str:
-        """The package path and source file, which is guessed where it was not recorded."""
-        # Some compilers record a whole path.
-        file = self.source_file.replace("\\", "/").rpartition("/")[2]
-        # Obfuscators put one placeholder, with no extension, in every class.
-        if "." not in file.strip("."):
-            own_name = self.name.rpartition("/")[2]
-            file = own_name[:1] + own_name[1:].partition("$")[0] + ".java"
-        package = package_of(self.name)
-        return f"{package}/{file}" if package else file
+        return source_path(self.name, self.source_file)
 
     def __repr__(self) -> str:
         return f"<class {self.name}>"

@@ -9,11 +9,12 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Collection, Sequence
+from hashlib import sha256
 
 from jarvet_frontend.inputs.diagnosis import HEAD_BYTES, foreign_format, looks_like_zip, not_a_zip
 from jarvet_frontend.inputs.errors import InputError, LimitError, describe, printable
 from jarvet_frontend.inputs.limits import Budget, too_large
-from jarvet_frontend.inputs.sources import Inflated, Pool, Slice, Source
+from jarvet_frontend.inputs.sources import BLOCK_BYTES, Inflated, Pool, Slice, Source
 from jarvet_frontend.inputs.window import END_SEARCH_BYTES, Window
 
 _LOCAL_MAGIC = b"PK\x03\x04"
@@ -32,13 +33,19 @@ class Archive:
     """A listed archive. It holds no descriptor of its own."""
 
     def __init__(
-        self, origin: str, source: Source, pool: Pool, budget: Budget, depth: int = 0
+        self,
+        origin: str,
+        source: Source,
+        pool: Pool,
+        budget: Budget,
+        outer: "Archive | None" = None,
     ) -> None:
         self.origin = printable(origin)
         self._source = source
         self._pool = pool
         self._budget = budget
-        self._depth = depth
+        self._outer = outer
+        self._depth: int = 0 if outer is None else outer._depth + 1
         try:
             self._zip = self._list()
         except OSError as error:
@@ -52,6 +59,20 @@ class Archive:
     @property
     def paths(self) -> Collection[str]:
         return self._entries.keys()
+
+    @property
+    def outermost(self) -> "Archive":
+        return self if self._outer is None else self._outer.outermost
+
+    def digest(self) -> bytes:
+        """Of all its bytes. The checksums in its directory would be easy to forge."""
+        hashed = sha256()
+        try:
+            for offset in range(0, self._source.size, BLOCK_BYTES):
+                hashed.update(self._source.read_at(offset, BLOCK_BYTES))
+        except OSError as error:
+            raise InputError(self.origin, describe(error)) from None
+        return hashed.digest()
 
     def origin_of(self, path: str) -> str:
         return f"{self.origin}!/{printable(path)}"
@@ -113,7 +134,7 @@ class Archive:
             source = Inflated(source, info.file_size, self._pool)
         elif info.compress_size != info.file_size:
             raise InputError(origin, "damaged: its declared sizes disagree")
-        return Archive(origin, source, self._pool, self._budget, self._depth + 1)
+        return Archive(origin, source, self._pool, self._budget, self)
 
     def _list(self) -> zipfile.ZipFile:
         head = self._source.read_at(0, HEAD_BYTES)

@@ -11,11 +11,20 @@ from jarvet_frontend.classfile.opcodes import Action
 
 
 class Classes:
-    """Finds classes by name, and keeps the code of the few methods that lowering looks into."""
+    """Finds classes by name, and keeps the code of the few methods that lowering looks into.
 
-    def __init__(self, find: Callable[[str], JavaClass | None]) -> None:
+    Those methods are added to `consulted`.
+    """
+
+    def __init__(
+        self, find: Callable[[str], JavaClass | None], consulted: set[Method] | None = None
+    ) -> None:
         self.find = find
+        self.consulted: set[Method] = set() if consulted is None else consulted
         self._instructions: dict[Method, list[Instruction]] = {}
+
+    def forget(self) -> None:
+        self._instructions.clear()
 
     def declared(self, ref: MethodRef) -> Method | None:
         owner = self.find(ref.owner)
@@ -25,6 +34,7 @@ class Classes:
         """Empty where the code is absent or damaged: the idiom then stays as it was compiled."""
         if method is None or method.read_code is None:
             return []
+        self.consulted.add(method)
         known = self._instructions.get(method)
         if known is None:
             try:

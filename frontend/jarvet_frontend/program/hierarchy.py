@@ -15,6 +15,7 @@ class Hierarchy:
 
     def __init__(self, index: ClassIndex, library_types: dict[str, list[str]]) -> None:
         self._index = index
+        self._reads = index.reads
         self._library_types = library_types
         self._supertypes: dict[str, dict[str, None]] = {}
         self._incomplete: set[str] = set()
@@ -23,6 +24,7 @@ class Hierarchy:
 
     def supertypes(self, name: str) -> dict[str, None]:
         """The class itself and all its known supertypes, the nearest first, as an ordered set."""
+        self._reads.headers.add(name)
         known = self._supertypes.get(name)
         if known is None:
             known = {name: None}
@@ -88,11 +90,15 @@ class Hierarchy:
 
     def target_subtypes(self, name: str) -> list[str]:
         """The targets that are `name` or its subtypes, sorted. Lambdas are not among them."""
+        self._reads.subtypes.add(name)
         if self._target_subtypes is None:
             self._target_subtypes = {}
+            # Its readers depend on one row of the table, not on all that it is made from.
+            before = self._reads.copy()
             for target in self._index.targets:
                 for supertype in self.supertypes(target):
                     self._target_subtypes.setdefault(supertype, []).append(target)
+            self._reads.reset(before)
         return self._target_subtypes.get(name, [])
 
     def subtypes(self, name: str) -> list[str]:
@@ -128,8 +134,10 @@ class Hierarchy:
     def _children_on_classpath(self) -> dict[str, list[str]]:
         if self._classpath_children is None:
             self._classpath_children = {}
+            before = self._reads.copy()
             names = self._index.classpath_names()
             parents = {name: self._index.direct_supertypes(name) or [] for name in names}
+            self._reads.reset(before)
             for name, direct in (self._library_types | parents).items():
                 for parent in direct:
                     self._classpath_children.setdefault(parent, []).append(name)

@@ -94,8 +94,8 @@ class Library(Protocol):
         """Whether it invokes a method or a constructor that is given as an object."""
         ...
 
-    def may_call_by_reflection(self, mentions: list[str]) -> list[str]:
-        """Those of the member names that such a method can have."""
+    def reflective_mentions(self) -> list[str]:
+        """The member names that such a method can have, sorted."""
         ...
 
     def is_handler(self, method: Method) -> bool:

@@ -10,6 +10,7 @@ from jarvet_frontend.classfile.opcodes import Action
 from jarvet_frontend.lowering.assembler import called_method
 from jarvet_frontend.lowering.classes import Classes
 from jarvet_frontend.program.hierarchy import Hierarchy
+from jarvet_frontend.program.reads import Reads
 
 # Their native varargs methods accept any descriptor (JVMS 2.9.3).
 _POLYMORPHIC_CLASSES: Final = ("java/lang/invoke/MethodHandle", "java/lang/invoke/VarHandle")
@@ -19,15 +20,22 @@ _MAX_BRIDGES: Final = 8
 class Members:
     """A missing class is taken to declare nothing, and a lookup that finds nothing gives None."""
 
-    def __init__(self, classes: Classes, hierarchy: Hierarchy) -> None:
+    def __init__(self, classes: Classes, hierarchy: Hierarchy, reads: Reads) -> None:
         self._classes = classes
         self._hierarchy = hierarchy
+        self._declarations = reads.declarations
         self._fields: dict[FieldRef, Field | None] = {}
         self._methods: dict[MethodRef, Method | None] = {}
         self._chains: dict[str, list[JavaClass]] = {}
 
+    def forget(self) -> None:
+        self._fields.clear()
+        self._methods.clear()
+        self._chains.clear()
+
     def superclasses(self, name: str) -> list[JavaClass]:
         """The class and its superclasses, as far as they are there."""
+        self._declarations.add(name)
         chain = self._chains.get(name)
         if chain is None:
             chain = self._chains[name] = []
@@ -43,6 +51,7 @@ class Members:
         return [method for each in classes if each is not None for method in each.methods.values()]
 
     def field(self, ref: FieldRef) -> Field | None:
+        self._declarations.add(ref.owner)
         if ref not in self._fields:
             self._fields[ref] = self._find_field(ref.owner, ref.name + ref.descriptor)
         return self._fields[ref]
@@ -73,6 +82,7 @@ class Members:
 
     def resolve(self, ref: MethodRef) -> Method | None:
         """The declaration that `ref` names. A static call runs it."""
+        self._declarations.add(ref.owner)
         if ref not in self._methods:
             self._methods[ref] = self._resolve(ref)
         return self._methods[ref]

@@ -3,18 +3,13 @@
 from collections.abc import Callable
 
 from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.constants import Dynamic, FieldRef, MethodHandle, MethodRef
-from jarvet_frontend.classfile.descriptors import class_of_type, package_of, signature
+from jarvet_frontend.classfile.constants import FieldRef, MethodRef
+from jarvet_frontend.classfile.descriptors import package_of
 from jarvet_frontend.classfile.model import JavaClass, Method
-from jarvet_frontend.classfile.opcodes import Action
 from jarvet_frontend.ir.body import Body
 from jarvet_frontend.ir.statements import Call, FieldAccess
+from jarvet_frontend.program.pools import mention_of
 from jarvet_frontend.program.program import Program, lambda_classes
-
-
-def mention_of(member: MethodRef | MethodHandle) -> str:
-    """A member goes by its name, but a constructor by its class's."""
-    return member.owner if member.name == "<init>" else member.name
 
 
 class Mentions:
@@ -22,20 +17,9 @@ class Mentions:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._classes: dict[str, list[str]] = {}
-        self._lambda_hosts: dict[str, list[str]] = {}
-        for header in program.index.targets.values():
-            for mention in header.mentions:
-                self._classes.setdefault(mention, []).append(header.name)
-            for interface in header.lambda_interfaces:
-                self._lambda_hosts.setdefault(interface, []).append(header.name)
-        self._methods: dict[str, dict[str, list[Method]]] = {}
-        self._users: dict[str, dict[MethodRef, list[str]]] = {}
+        self._pools = program.index.pools
         self._calls: dict[str, list[Call]] = {}
         self._lambdas: dict[str, list[JavaClass]] = {}
-
-    def names(self) -> list[str]:
-        return list(self._classes)
 
     def calls(self, mention: str) -> list[Call]:
         found = self._calls.get(mention)
@@ -50,8 +34,7 @@ class Mentions:
 
     def calls_where(self, mention: str, wanted: Callable[[MethodRef], bool]) -> list[Call]:
         """As `calls`, but cheaper where few of the methods with that name are `wanted`."""
-        users = self._users_of(mention)
-        owners = sorted({name for ref in users if wanted(ref) for name in users[ref]})
+        owners = self.classes_calling([mention], wanted)
         return [
             statement
             for body in self._bodies(mention, owners)
@@ -61,21 +44,10 @@ class Mentions:
             and wanted(statement.method)
         ]
 
-    def _users_of(self, mention: str) -> dict[MethodRef, list[str]]:
-        """Each method that goes by the mention, with the classes that name it."""
-        users = self._users.get(mention)
-        if users is None:
-            users = self._users[mention] = {}
-            for name in self._classes.get(mention, []):
-                for ref in self._program.index.methods_used_by(name):
-                    if ref.name == mention or (ref.owner == mention and ref.name == "<init>"):
-                        users.setdefault(ref, []).append(name)
-        return users
-
     def accesses(self, field: FieldRef) -> list[FieldAccess]:
         """`field` is an identity, as `Members.field_identity` gives it."""
         members = self._program.members
-        owners = self._classes.get(field.name, [])
+        owners = self._pools.classes_naming(field.name)
         declared = members.field(field)
         if declared is not None and not declared.has(access.PUBLIC | access.PROTECTED):
             owners = [each for each in owners if package_of(each) == package_of(field.owner)]
@@ -99,7 +71,7 @@ class Mentions:
         found = self._lambdas.get(interface)
         if found is None:
             found = self._lambdas[interface] = []
-            for made, hosts in self._lambda_hosts.items():
+            for made, hosts in self._pools.lambda_hosts(interface).items():
                 if self._program.hierarchy.is_subtype(made, interface):
                     for body in self._host_bodies("L" + made, hosts):
                         found += [
@@ -111,14 +83,15 @@ class Mentions:
         self, mentions: list[str], wanted: Callable[[MethodRef], bool]
     ) -> list[str]:
         """The targets that name a `wanted` method, which must go by one of the `mentions`."""
-        used = self._program.index.methods_used_by
-        return [name for name in self.classes_naming(mentions) if any(map(wanted, used(name)))]
-
-    def classes_naming(self, mentions: list[str]) -> list[str]:
-        return sorted({name for mention in mentions for name in self._classes.get(mention, [])})
+        found: set[str] = set()
+        for mention in mentions:
+            for ref, users in self._pools.users_of(mention).items():
+                if wanted(ref):
+                    found.update(users)
+        return sorted(found)
 
     def calls_in(self, target: str, wanted: Callable[[MethodRef], bool]) -> list[Call]:
-        used = self._program.index.methods_used_by(target)
+        used = self._pools.methods_used_by(target)
         mentions = dict.fromkeys([mention_of(ref) for ref in used if wanted(ref)])
         bodies = dict.fromkeys([body for each in mentions for body in self._bodies(each, [target])])
         return [
@@ -138,7 +111,7 @@ class Mentions:
         return self._with_lambdas([body for body in bodies if body is not None])
 
     def _bodies(self, mention: str, owners: list[str] | None = None) -> list[Body]:
-        owners = self._classes.get(mention, []) if owners is None else owners
+        owners = self._pools.classes_naming(mention) if owners is None else owners
         return self._with_lambdas(self._host_bodies(mention, owners))
 
     def _with_lambdas(self, hosts: list[Body]) -> list[Body]:
@@ -157,40 +130,11 @@ class Mentions:
                 hosts[method] = None
             elif method.is_static:
                 # What an accessor mentions ends up in its callers.
-                for caller in self._hosts(method.name, self._classes.get(method.name, [])):
+                for caller in self._hosts(method.name, self._pools.classes_naming(method.name)):
                     hosts[caller] = None
         bodies = [self._program.body(method) for method in hosts]
         return [body for body in bodies if body is not None]
 
     def _hosts(self, mention: str, owners: list[str]) -> list[Method]:
-        return [method for name in owners for method in self._by_mention(name).get(mention, [])]
-
-    def _by_mention(self, name: str) -> dict[str, list[Method]]:
-        table = self._methods.get(name)
-        if table is None:
-            table = self._methods[name] = {}
-            java_class = self._program.index.find(name)
-            for method in [] if java_class is None else list(java_class.methods.values()):
-                for mention in self._mentioned_by(method):
-                    table.setdefault(mention, []).append(method)
-        return table
-
-    def _mentioned_by(self, method: Method) -> set[str]:
-        """A dynamic call site also mentions "L" and the class that it makes."""
-        mentions: set[str] = set()
-        code = self._program.code(method)
-        for instruction in [] if code is None else code.instructions:
-            member = instruction.operand
-            if member is None:
-                continue
-            if isinstance(member, MethodRef):
-                mentions.add(mention_of(member))
-            elif isinstance(member, FieldRef):
-                mentions.add(member.name)
-            elif isinstance(member, Dynamic) and instruction.opcode.action is Action.INVOKE_DYNAMIC:
-                mentions.add("L" + class_of_type(signature(member.descriptor).returns))
-                for bootstrap in method.owner.bootstraps[member.bootstrap : member.bootstrap + 1]:
-                    for argument in bootstrap.arguments:
-                        if isinstance(argument, MethodHandle):
-                            mentions.add(mention_of(argument))
-        return mentions
+        tables = [self._program.uses(name, mention).by_mention for name in owners]
+        return [method for table in tables for method in table.get(mention, [])]

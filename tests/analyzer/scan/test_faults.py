@@ -44,10 +44,11 @@ STUCK_SCAN = """
 import os, signal, time
 from jarvet.checks.nullness import check
 from jarvet.cli import main
+from jarvet.scan import batches
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-check.CLASSES_PER_BATCH = 1
-check.NullCheck._run = lambda *_: (os.write(1, b"%d\\n" % os.getpid()), time.sleep(20))
+batches.MIN_BYTES = batches.MAX_BYTES = 1
+check.NullCheck.run = lambda *_: (os.write(1, b"%d\\n" % os.getpid()), time.sleep(20))
 main.main()
 """
 
@@ -114,9 +115,8 @@ def test_only_the_method_at_fault_is_lost(monkeypatch, family, seam, fail, error
 
 
 @pytest.mark.parametrize("seam", ["null", "lowering"])
-def test_workers_give_the_same_result(monkeypatch, seam):
+def test_workers_give_the_same_result(monkeypatch, one_class_per_batch, seam):
     victim = sound("null").findings[0].place.method
-    monkeypatch.setattr(null, "CLASSES_PER_BATCH", 2)
     break_at(monkeypatch, seam, victim)
     shared = scan("null", jobs=2)
     assert shared.faults[0].traceback
@@ -124,7 +124,7 @@ def test_workers_give_the_same_result(monkeypatch, seam):
 
 
 @linux_only
-def test_a_dead_worker_costs_only_its_task(monkeypatch):
+def test_a_dead_worker_costs_only_its_batch(monkeypatch, one_class_per_batch):
     whole, parent = sound("null").findings, os.getpid()
     victim = whole[0].place.method
     owner = victim.partition("(")[0].rpartition(".")[0]
@@ -133,7 +133,6 @@ def test_a_dead_worker_costs_only_its_task(monkeypatch):
         assert os.getpid() != parent
         os.kill(os.getpid(), signal.SIGKILL)
 
-    monkeypatch.setattr(null, "CLASSES_PER_BATCH", 1)
     break_at(monkeypatch, "null", victim, die)
     result = scan("null", jobs=2)
     (fault,) = result.faults
@@ -143,7 +142,7 @@ def test_a_dead_worker_costs_only_its_task(monkeypatch):
 
 
 def test_a_check_that_cannot_start_leaves_the_others(monkeypatch):
-    monkeypatch.setattr(taint.TaintCheck, "tasks", lambda _: mistake())
+    monkeypatch.setattr(taint.TaintCheck, "plan", lambda _: mistake())
     result = jarvet.scan(JARS["null"], select="taint,null", notes=True, jobs=1)
     assert [each.during for each in result.faults] == ["taint"]
     assert replace(result, faults=(), rules=()) == replace(sound("null"), rules=())
@@ -159,6 +158,7 @@ def test_gitlab_is_told_too():
 def test_every_report_says_so_and_none_is_a_baseline(monkeypatch, tmp_path, capsys):
     monkeypatch.chdir(tmp_path)
     command = ["scan", str(JARS["taint"]), "--select=taint", "--fail-on=never", "--jobs=1"]
+    command.append("--no-cache")
     assert run([*command, "-oold.sarif"]) == 0
     victim = start_of(sound("taint").findings[0])
     break_at(monkeypatch, "taint", victim)

@@ -9,11 +9,14 @@ import msgspec
 import pytest
 
 from jarvet.findings import Finding, Place, ScanResult
-from jarvet.scan.run import Options, run_checks
+from jarvet.scan.checked import checked
+from jarvet.scan.request import Request, Settings
 from jarvet.scan.suppression.annotations import spotbugs_prefixes
 from jarvet.scan.suppression.apply import suppress
 from jarvet.scan.suppression.entries import Entry
+from jarvet.scan.suppression.survey import survey
 from jarvet.scan.workspace import open_workspace
+from jarvet.stats import Stats
 from jarvet_rules.loader import bundled_rules
 from jarvet_rules.selection import select_rules
 
@@ -23,10 +26,17 @@ SOURCES = FIXTURES / "suppression/src"
 
 @contextmanager
 def scanned(compiler):
-    with open_workspace([str(FIXTURES / f"jars/suppression-{compiler}.jar")]) as workspace:
-        rules = select_rules(workspace.rules.rule, ["weak-hash"], [], False)
-        options = Options("cha", None, "remote", 1, False)
-        yield workspace.program, run_checks(workspace, rules, options, lambda *_: None)
+    """The program, and its result before any suppression."""
+    jar = str(FIXTURES / f"jars/suppression-{compiler}.jar")
+    settings = Settings([], [], ["weak-hash"], [], False, {}, {}, "remote", "cha", None)
+    found = checked(Request([jar], [], settings), False, None, 1, lambda *_: None, Stats())
+    with open_workspace([jar]) as workspace:
+        yield workspace.program, found.result
+
+
+def suppressed(result, program, entries, find_source):
+    surveyed = survey(program, result.findings, find_source is not None)
+    return suppress(result, surveyed, bundled_rules().rule, entries, find_source)
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +45,7 @@ def apply():
 
         def apply_(*entries, find_source=SOURCES.joinpath, **changes):
             changed = replace(result, **changes)
-            return suppress(changed, program, bundled_rules(), entries, find_source)
+            return suppressed(changed, program, entries, find_source)
 
         yield apply_
 
@@ -56,7 +66,7 @@ def at(finding):
 @pytest.mark.parametrize("compiler", ["java8", "java25", "ecj"])
 def test_each_suppression_reaches_its_scope_and_no_further(compiler):
     with scanned(compiler) as (program, result):
-        result = suppress(result, program, bundled_rules(), [], SOURCES.joinpath)
+        result = suppressed(result, program, [], SOURCES.joinpath)
     assert {at(each): each.rule for each in result.findings} == marked(r"// want (.*)")
     reasons = {at(each.finding): each.by.reason for each in result.suppressed}
     assert reasons == marked(r"// by ([\w ]+)")
@@ -167,7 +177,7 @@ def test_no_class_is_opened_where_none_is_annotated(monkeypatch):
     with open_workspace([str(FIXTURES / "jars/usage-java17.jar")]) as workspace:
         monkeypatch.setattr(type(workspace.program.index), "find", None)
         result = ScanResult((), (), 1, (), (), ())
-        assert suppress(result, workspace.program, workspace.rules, [], None) == result
+        assert suppressed(result, workspace.program, [], None) == result
 
 
 def test_spotbugs_patterns_stand_for_rules_that_exist():

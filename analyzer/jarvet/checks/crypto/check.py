@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from time import perf_counter
 from typing import Final
 
 from jarvet.checks.crypto.choices import Choices
@@ -12,13 +12,11 @@ from jarvet.checks.crypto.secrets import Secrets
 from jarvet.checks.crypto.story import Stories
 from jarvet.checks.crypto.verifiers import Verifiers
 from jarvet.checks.faults import fault, method_at_work
-from jarvet.checks.work import Candidate, Outcome, Task, span
+from jarvet.checks.work import Candidate, Job, Outcome, job_for
 from jarvet.engine import Engine
 from jarvet.findings import Fault
-from jarvet_frontend.classfile.descriptors import java_class
 from jarvet_rules.schema import Rule
 
-CLASSES_PER_BATCH: Final = 100
 # The rules that only CrySL files can break begin with this.
 CRYSL: Final = "crysl-"
 
@@ -32,9 +30,16 @@ class _Finders:
         self.verifiers = Verifiers(engine, stories, naming)
 
 
-# A search, and what it is about. It is given the finders, since a fault replaces them.
-_Part = tuple[str, Callable[[_Finders], Iterable[Candidate]]]
-_Within = Callable[[str, _Finders], Iterable[Candidate]]
+# Each is given the finders, since a fault replaces them, and the classes of its job.
+_SEARCHES: Final[dict[str, Callable[..., Iterable[Candidate]]]] = {
+    "choices": lambda by, name: by.choices.within(name),
+    "secrets": lambda by, name: by.secrets.within(name),
+    "guesses": lambda by, name: by.guesses.at_sinks(name, by.guesses.sinks),
+    "clocks": lambda by, name: by.guesses.at_sinks(name, by.guesses.clock_sinks),
+    "names": lambda by, name: by.guesses.by_names(name),
+    "verifiers": lambda by: by.verifiers.check(),
+    "fields": lambda by: by.choices.of_fields(),
+}
 
 
 class CryptoCheck:
@@ -43,48 +48,51 @@ class CryptoCheck:
         self._stories = Stories(engine.program, {rule.id: rule for rule in selected})
         self._finders = _Finders(engine, self._stories)
 
-    def tasks(self) -> list[Task]:
+    def plan(self) -> list[Job]:
+        """Each names its searches. The one for CrySL rules has none."""
         finders = self._finders
-        searches: list[tuple[Iterable[str], _Within]] = [
-            (finders.choices.sites.classes(), lambda name, by: by.choices.within(name)),
-            (finders.secrets.sites.classes(), lambda name, by: by.secrets.within(name)),
-            (finders.guesses.sinks.classes(), lambda name, by: by.guesses.at_sinks(name)),
-            (finders.guesses.generating, lambda name, by: by.guesses.by_names(name)),
-        ]
-        by_class: dict[str, list[_Part]] = {}
-        for names, within in searches:
+        generating = finders.guesses.generators.classes()
+        sinks = finders.guesses.sinks if generating else finders.guesses.clock_sinks
+        searched = {
+            "choices": finders.choices.sites.classes(),
+            "secrets": finders.secrets.sites.classes(),
+            "guesses" if generating else "clocks": sinks.classes(),
+            "names": generating,
+        }
+        by_class: dict[str, list[str]] = {}
+        for search, names in searched.items():
             for name in names:
-                by_class.setdefault(name, []).append((java_class(name), partial(within, name)))
-        classes = sorted(by_class)
-        tasks = []
+                by_class.setdefault(name, []).append(search)
+        jobs = []
         if self._engine.rules.specs and any(e.startswith(CRYSL) for e in self._stories.selected):
-            tasks.append(Task("crypto", "the objects of CrySL rules", self._check_specs))
-        for at in range(0, len(classes), CLASSES_PER_BATCH):
-            batch = classes[at : at + CLASSES_PER_BATCH]
-            parts = [part for name in batch for part in by_class[name]]
-            tasks.append(Task("crypto", span(batch), partial(self._run, parts)))
-        if finders.verifiers.methods() or finders.choices.fields():
-            parts = [
-                ("verifiers", lambda by: by.verifiers.check()),
-                ("fields", lambda by: by.choices.of_fields()),
-            ]
-            tasks.append(Task("crypto", "verifiers and fields", partial(self._run, parts)))
-        return tasks
+            jobs.append(Job("crypto", "the objects of CrySL rules", ()))
+        jobs += [job_for("crypto", name, *by_class[name]) for name in sorted(by_class)]
+        if finders.verifiers.methods():
+            jobs.append(Job("crypto", "verifiers", (), ("verifiers",)))
+        if finders.choices.fields():
+            jobs.append(Job("crypto", "fields", (), ("fields",)))
+        return jobs
 
     def _check_specs(self) -> Outcome:
         from jarvet.checks.crypto.crysl.check import check_specs
 
         return check_specs(self._engine, self._stories)._replace(coarsened=self._coarsened())
 
-    def _run(self, parts: list[_Part]) -> Outcome:
+    def run(self, job: Job) -> Outcome:
+        start = perf_counter()
+        outcome = self._search(job) if job.detail else self._check_specs()
+        self._engine.costs.charge("crypto", job.subject, start)
+        return outcome
+
+    def _search(self, job: Job) -> Outcome:
         candidates: list[Candidate] = []
         coarsened = Counter[str]()
         faults: list[Fault] = []
-        for subject, search in parts:
+        for search in job.detail:
             try:
-                candidates.extend(search(self._finders))
+                candidates.extend(_SEARCHES[search](self._finders, *job.classes))
             except Exception as error:
-                faults.append(fault(method_at_work(error, subject), "crypto", error))
+                faults.append(fault(method_at_work(error, job.subject), "crypto", error))
                 coarsened += self._coarsened()
                 # An exception leaves answers half made.
                 self._engine = self._engine.fresh()

@@ -108,7 +108,7 @@ class Choices:
     def fields(self) -> list[tuple[WeakField, FieldRef]]:
         """Those that the targets read."""
         program, mentions = self._engine.program, self._engine.graph.mentions
-        used = {name for header in program.index.targets.values() for name in header.classes}
+        used = program.index.pools.used_classes()
         return [
             (entry, field)
             for entry in self._engine.rules.weak_field

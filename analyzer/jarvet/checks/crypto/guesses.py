@@ -19,7 +19,7 @@ from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt, Var
 from jarvet_frontend.program.names import written_in
-from jarvet_rules.cryptography import Predictable
+from jarvet_rules.cryptography import Predictable, Secret
 
 _MAX_HELPERS: Final = 2
 # A name such as `token` may also be that of an object in which a random number plays some part.
@@ -36,13 +36,13 @@ class Guesses:
         # A clock is good enough for an IV or a name, and so counts only for its own rule's secrets.
         self._narrow = {each.rule for each in rules.secret if not each.may_be_constant}
         self.generators = Sites(engine, [e for e in entries if e.rule not in self._narrow])
-        self.generating = self.generators.classes()
         clocks = {each.rule for each in entries} & self._narrow
-        wanted = [each for each in rules.secret if self.generating or each.rule in clocks]
-        self.sinks = Sites(engine, wanted)
+        self.sinks = Sites(engine, rules.secret)
+        # Those that matter in a program with no generator.
+        self.clock_sinks = Sites(engine, [each for each in rules.secret if each.rule in clocks])
 
-    def at_sinks(self, target: str) -> Iterator[Candidate]:
-        for call, entries in self.sinks.within(target):
+    def at_sinks(self, target: str, sinks: Sites[Secret]) -> Iterator[Candidate]:
+        for call, entries in sinks.within(target):
             for entry in entries:
                 if entry.first and not is_first_use(call):
                     continue

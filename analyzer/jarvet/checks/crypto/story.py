@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from jarvet.checks.places import fingerprint, place_of, short_name
-from jarvet.checks.work import Candidate
+from jarvet.checks.work import Candidate, ranked
 from jarvet.findings import Finding, Step
 from jarvet.provenance.traces import Trace
 from jarvet.values.lattice import UNKNOWN, Boxed
@@ -129,7 +129,7 @@ class Stories:
         finding = Finding(rule.id, level, place, message, tuple(dict.fromkeys(path)), print_)
         # Without lines only the position tells calls apart, but a `finally` block has copies.
         spot = "" if place.line or at.origin is Origin.FINALLY else repr(at)
-        rank = (bool(doubt), is_minor, len(path))
+        rank = ranked(bool(doubt), is_minor, len(path))
         as_note = " (a note, since its cause is reported elsewhere)"
-        defect = (rule.id, place, spot)
-        return Candidate(defect, rank, finding, (rule.id, cause), is_minor, as_note, True)
+        defect = repr((rule.id, place, spot))
+        return Candidate(defect, rank, finding, repr((rule.id, cause)), is_minor, as_note, True)

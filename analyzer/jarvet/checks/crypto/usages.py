@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 from typing import Generic, TypeVar
 
 from jarvet.engine import Engine
@@ -25,20 +24,8 @@ class Sites(Generic[_Entry]):
         self.table = MethodTable(entries, engine.program.hierarchy)
 
     def classes(self) -> list[str]:
-        """Those that name none of the types need not be read."""
-        program, types = self._engine.program, set(self.table.types)
-
-        @cache
-        def is_listed(name: str) -> bool:
-            return not types.isdisjoint(program.hierarchy.supertypes(name))
-
-        names = self._mentions.classes_naming(self.table.may_name(self._mentions.names()))
-        return [
-            name
-            for name in names
-            if any(map(is_listed, program.index.targets[name].classes))
-            and any(map(self.table.find, program.index.methods_used_by(name)))
-        ]
+        mentions = self.table.mentions(self._engine.program.index.pools)
+        return self._mentions.classes_calling(mentions, lambda ref: bool(self.table.find(ref)))
 
     def within(self, target: str) -> Iterator[tuple[Call, list[_Entry]]]:
         for call in self._mentions.calls_in(target, lambda ref: bool(self.table.find(ref))):

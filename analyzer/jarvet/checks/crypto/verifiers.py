@@ -63,8 +63,10 @@ class Verifiers:
     def _is_only_offered(self, name: str) -> bool:
         """Whether it makes an instance of itself, and no other class names it."""
         makers = {each.body.method.owner.name for each in self._engine.graph.creations(name)}
-        others = [each for each in self._program.index.targets.values() if each.name != name]
-        return makers == {name} and not any(name in each.classes for each in others)
+        index = self._program.index
+        return makers == {name} and not any(
+            other != name and name in index.pools.classes_used_by(other) for other in index.targets
+        )
 
     def _first_line(self, body: Body) -> Stmt:
         """A lambda's class only calls the method that holds its code."""

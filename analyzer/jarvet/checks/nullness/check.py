@@ -1,8 +1,9 @@
-"""The null check. Each method is a query of its own, so batches only share out the work."""
+"""The null check. Each method is a query of its own."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
+from time import perf_counter
 from typing import Final
 
 from jarvet.checks.faults import fault
@@ -22,7 +23,7 @@ from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import Uses
 from jarvet.checks.nullness.walk import Walker
 from jarvet.checks.places import fingerprint, place_of
-from jarvet.checks.work import Candidate, Outcome, Task, span
+from jarvet.checks.work import Candidate, Job, Outcome, job_for, ranked
 from jarvet.engine import Engine
 from jarvet.findings import Fault, Finding, Skipped, Step
 from jarvet.paths.control import Control
@@ -30,7 +31,6 @@ from jarvet.paths.surroundings import Surroundings
 from jarvet_frontend.ir.body import Body, Origin, Stmt
 from jarvet_rules.schema import Level, Rule
 
-CLASSES_PER_BATCH: Final = 50
 # Steps for a method, besides one for each of its blocks. Then each plain origin gets its own try.
 BUDGET: Final = 2_000
 BUDGET_PER_ORIGIN: Final = 150
@@ -62,11 +62,8 @@ class NullCheck:
         self._selected = {rule.id: rule for rule in selected}
         self._notes = notes
 
-    def tasks(self) -> list[Task]:
-        names = list(self._program.index.targets)
-        starts = range(0, len(names), CLASSES_PER_BATCH)
-        batches = [names[at : at + CLASSES_PER_BATCH] for at in starts]
-        return [Task("null", span(each), partial(self._run, each)) for each in batches]
+    def plan(self) -> list[Job]:
+        return [job_for("null", name) for name in self._program.index.targets]
 
     @cached_property
     def _analyses(self) -> list[_Analysis]:
@@ -74,21 +71,20 @@ class NullCheck:
         modes = [False, True] if self._notes else [False]
         return [_Analysis(self._engine.paths, contracts, notes) for notes in modes]
 
-    def _run(self, classes: list[str]) -> Outcome:
+    def run(self, job: Job) -> Outcome:
         outcome = Outcome([], [], Counter())
         faults: list[Fault] = []
-        for name in classes:
-            for body in self._engine.graph.mentions.bodies_of(name):
-                try:
-                    if late.RULE in self._selected:
-                        outcome.candidates.extend(self._late_tests(body))
-                    for analysis in self._analyses:
-                        self._check(body, analysis, outcome)
-                except Exception as error:
-                    faults.append(fault(body.method.full_name, "null", error))
-                    self._start_afresh()
-        for analysis in self._analyses:
-            analysis.flow.release()
+        for body in self._engine.graph.mentions.bodies_of(job.classes[0]):
+            start = perf_counter()
+            try:
+                if late.RULE in self._selected:
+                    outcome.candidates.extend(self._late_tests(body))
+                for analysis in self._analyses:
+                    self._check(body, analysis, outcome)
+            except Exception as error:
+                faults.append(fault(body.method.full_name, "null", error))
+                self._start_afresh()
+            self._engine.costs.charge("null", body.method, start)
         return outcome._replace(faults=tuple(faults))
 
     def _start_afresh(self) -> None:
@@ -158,5 +154,5 @@ class NullCheck:
         )
         # Without lines only the position tells uses apart, but a `finally` block has copies.
         spot = "" if place.line else subject if at.origin is Origin.FINALLY else repr(at)
-        rank = (level != rule.level, len(steps))
-        return Candidate((rule.id, place, spot), rank, finding, None, False)
+        rank = ranked(level != rule.level, len(steps))
+        return Candidate(repr((rule.id, place, spot)), rank, finding, "", False)

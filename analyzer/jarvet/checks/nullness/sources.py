@@ -154,7 +154,7 @@ class Sources:
         name = None if entry.resource is None else operand(entry.resource, call)
         constant = None if name is None else self._around.values.constant(name)
         if isinstance(constant, str):
-            if constant.rpartition("/")[2] in self._program.index.file_names:
+            if self._program.index.has_file(constant.rpartition("/")[2]):
                 return None
             if not constant.endswith(".class"):
                 return Fact(label=Label(call, LIBRARY, "", entry.case))

@@ -5,8 +5,9 @@ The batches do not depend on how many workers run them, so neither do the findin
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
+from time import perf_counter
 from typing import Final, NamedTuple
 
 from jarvet.aliases.local import MAX_PATH
@@ -24,12 +25,12 @@ from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.sources import Origin, Sources
 from jarvet.checks.taint.states import Arrives, Explores, Harms, Holds, State
 from jarvet.checks.taint.story import tell
-from jarvet.checks.work import Candidate, Outcome, Task, span
+from jarvet.checks.work import Candidate, Job, Outcome, ranked, span
 from jarvet.engine import Engine
 from jarvet.findings import Fault, Finding, Skipped
 from jarvet.solvers.ifds import Solver
 from jarvet_frontend.callgraph.on_demand import Binding
-from jarvet_frontend.classfile.constants import method_name
+from jarvet_frontend.classfile.constants import MethodRef, method_name
 from jarvet_frontend.classfile.descriptors import java_class
 from jarvet_frontend.ir import body as ir
 from jarvet_frontend.ir.statements import Call, Parameter
@@ -42,8 +43,17 @@ CLASSES_PER_BATCH: Final = 200
 
 
 class _Batch(NamedTuple):
-    classes: list[str]
+    classes: tuple[str, ...]
     budget: int
+
+
+class _Input(NamedTuple):
+    """The statement that gives a value from outside. `host` is the method, or holds its lambda."""
+
+    host: MethodRef
+    method: MethodRef
+    position: int
+    what: str
 
 
 class TaintCheck:
@@ -61,44 +71,61 @@ class TaintCheck:
             for entry in engine.rules.source
             if entry.origin in ("remote", sources)
         ]
-        self._inputs: dict[str, list[State]] = {}
+
+    def plan(self) -> list[Job]:
+        """Each has its budget, and then the inputs of its classes."""
+        inputs: dict[str, list[_Input]] = {}
         for parameter, what in self._handlers.inputs():
             assert parameter.definition is not None
-            is_argument = isinstance(parameter.definition, Parameter)
-            datum = Datum((), parameter.type, at_source(())._replace(is_argument=is_argument))
             method = parameter.definition.body.method
-            seeds = self._inputs.setdefault((method.owner.lambda_host or method).owner.name, [])
-            seeds.append(Arrives(parameter.definition, parameter, datum, what))
-
-    def tasks(self) -> list[Task]:
-        names = sorted(
-            Sources(self._engine, self._catalog, self._origins).classes() | set(self._inputs)
-        )
+            host = method.owner.lambda_host or method
+            found = _Input(host.ref, method.ref, parameter.definition.index, what)
+            inputs.setdefault(host.owner.name, []).append(found)
+        names = sorted(Sources(self._engine, self._catalog, self._origins).classes() | set(inputs))
         count = -(-len(names) // CLASSES_PER_BATCH)
         ends = [len(names) * number // max(count, 1) for number in range(count + 1)]
-        batches = [_Batch(names[start:end], BUDGET // count) for start, end in pairwise(ends)]
-        return [Task("taint", span(each.classes), partial(self._run, each)) for each in batches]
+        jobs = []
+        for start, end in pairwise(ends):
+            classes = tuple(names[start:end])
+            own = [tuple(inputs.get(name, ())) for name in classes]
+            jobs.append(Job("taint", span(classes), classes, (BUDGET // count, *own)))
+        return jobs
+
+    def _arrival(self, given: _Input) -> State:
+        program = self._engine.program
+        # Lowering the host makes the class of a lambda known.
+        for ref in (given.host, given.method):
+            owner = program.index.find(ref.owner)
+            body = None if owner is None else program.body(owner.methods[ref.name + ref.descriptor])
+        assert body is not None
+        at = body.statements[given.position]
+        assert at.result is not None
+        risks = self._catalog.families.at_source(())._replace(is_argument=isinstance(at, Parameter))
+        return Arrives(at, at.result, Datum((), at.result.type, risks), given.what)
 
     @cached_property
     def _marks(self) -> Marks:
         return Marks(self._engine.fresh(), self._catalog, self._sinks)
 
-    def _run(self, batch: _Batch) -> Outcome:
+    def run(self, job: Job) -> Outcome:
+        start = perf_counter()
+        batch = _Batch(job.classes, job.detail[0])
         engine, sources = self._afresh()
         seeds: list[State] = []
         faults: list[Fault] = []
-        for name in batch.classes:
+        for name, inputs in zip(batch.classes, job.detail[1:], strict=True):
             try:
                 seeds += sources.seeds(name)
             except Exception as error:
                 faults.append(fault(method_at_work(error, java_class(name)), "taint", error))
                 engine, sources = self._afresh()
-            seeds += self._inputs.get(name, ())
+            seeds += map(self._arrival, inputs)
         outcomes = self._salvage(batch, seeds, engine, sources)
+        self._engine.costs.charge("taint", f"the data that enters in {job.subject}", start)
         return Outcome(
             [each for outcome in outcomes for each in outcome.candidates],
             [each for outcome in outcomes for each in outcome.skipped],
-            sum([outcome.coarsened for outcome in outcomes], Counter[str]()),
+            sum([Counter(outcome.coarsened) for outcome in outcomes], Counter[str]()),
             (*faults, *[each for outcome in outcomes for each in outcome.faults]),
         )
 
@@ -174,10 +201,10 @@ class TaintCheck:
         is_apart = not place.line and harm.at.origin is not ir.Origin.FINALLY
         spot = f"{harm.at.body.method.full_name} {harm.at.index}" if is_apart else ""
         return Candidate(
-            (rule.id, place, spot or ("" if place.line else subject)),
-            (level != rule.level, len(steps)),
+            repr((rule.id, place, spot or ("" if place.line else subject))),
+            ranked(level != rule.level, len(steps)),
             Finding(rule.id, level, place, rule.message, steps, print_),
-            (rule.id, steps[0], place.method),
+            repr((rule.id, steps[0], place.method)),
             self._sinks.is_probe(harm),
         )
 

@@ -70,9 +70,7 @@ class Mappers:
 
     def _read_files(self) -> None:
         documents = []
-        for resource in self._program.index.resources:
-            if not resource.path.lower().endswith(".xml"):
-                continue
+        for resource in self._program.index.resources(".xml"):
             try:
                 data = resource.read()
                 for entry in self._engine.rules.mapper:

@@ -121,7 +121,7 @@ class Parameters:
         index, hierarchy = self._program.index, self._program.hierarchy
         kinds = [name for each in self._supplied for name in class_names(each.resolver)]
         resolvers = [heir for name in kinds for heir in hierarchy.target_subtypes(name)]
-        named = {name for each in resolvers for name in index.targets[each].classes}
+        named = {name for each in resolvers for name in index.pools.classes_used_by(each)}
         return {name for name in named if not index.is_jdk(name)}
 
     def _is_service(self, name: str) -> bool:

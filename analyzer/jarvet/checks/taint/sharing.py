@@ -89,7 +89,9 @@ class Sharing:
                 return any(entry.shared for entry in table.find(method))
 
             self._keyed = {}
-            for name in mentions.classes_calling(table.may_name(mentions.names()), is_shared):
+            for name in mentions.classes_calling(
+                table.mentions(self._graph.program.index.pools), is_shared
+            ):
                 for call in mentions.calls_in(name, is_shared):
                     for entry, slot in self._slots.keyed(call):
                         self._keyed.setdefault((entry.shared, slot), []).append(call)

@@ -42,7 +42,7 @@ class Sources:
     def classes(self) -> set[str]:
         """The targets that may have seeds, going by their constant pools."""
         mentions, index = self._graph.mentions, self._graph.program.index
-        found = mentions.classes_calling(self._table.may_name(mentions.names()), self._is_source)
+        found = mentions.classes_calling(self._table.mentions(index.pools), self._is_source)
         if self._carriers:
             found += [name for name in index.targets if self._hands_over(name)]
         return set(found)
@@ -59,7 +59,7 @@ class Sources:
         return bool(self._table.find(method))
 
     def _hands_over(self, target: str) -> bool:
-        return any(map(self._is_handover, self._graph.program.index.methods_used_by(target)))
+        return any(map(self._is_handover, self._graph.program.index.pools.methods_used_by(target)))
 
     def _is_handover(self, method: MethodRef) -> bool:
         """Whether it passes a request, or the like, to a function outside the targets."""

@@ -1,8 +1,8 @@
-"""The typestate check. Each object is a query of its own, so batches only share out the work."""
+"""The typestate check. Each object is a query of its own."""
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
+from time import perf_counter
 from typing import Final
 
 from jarvet.checks.faults import fault, method_at_work
@@ -14,15 +14,13 @@ from jarvet.checks.typestate.passing import FULL, Precision
 from jarvet.checks.typestate.states import Seed
 from jarvet.checks.typestate.verdicts import Typestates, Verdicts
 from jarvet.checks.typestate.vocabulary import Vocabulary
-from jarvet.checks.work import Outcome, Task, span
+from jarvet.checks.work import Job, Outcome, job_for
 from jarvet.engine import Engine
 from jarvet.findings import Fault, Skipped
-from jarvet_frontend.classfile.descriptors import java_class
 from jarvet_frontend.program.program import Program
 from jarvet_rules.protocols import Protocol
 from jarvet_rules.schema import Rule
 
-CLASSES_PER_BATCH: Final = 25
 _COARSE: Final = "it ran out of steps, so it was not followed into large methods"
 _EXHAUSTED: Final = "it ran out of steps"
 
@@ -38,43 +36,49 @@ class TypestateCheck:
     ) -> None:
         self._program = engine.program
         self._engine = engine
-        by_id = {rule.id: rule for rule in selected}
-        self._protocols = [
-            each for each in engine.rules.protocol if not by_id.keys().isdisjoint(_rules_of(each))
-        ]
-
-        def part(engine: Engine, protocol: Protocol) -> tuple[Lives, Verdicts]:
-            flow = Flow(Vocabulary(engine.paths, engine.rules, protocol), engine.rules, precision)
-            return Lives(flow, budget), Verdicts(flow, by_id, notes)
-
-        self._part = part
-        self._parts = [part(engine, each) for each in self._protocols]
-        # How many objects were followed in this process, for the benchmarks.
+        self._selected = {rule.id: rule for rule in selected}
+        self._notes = notes
+        self._precision = precision
+        self._budget = budget
+        self._parts: dict[int, tuple[Lives, Verdicts]] = {}
+        # How many objects were followed, for the benchmarks.
         self.followed = 0
 
-    def tasks(self) -> list[Task]:
-        starting = [set(lives.seeds.classes()) for lives, _ in self._parts]
-        names = sorted(set[str]().union(*starting))
-        starts = range(0, len(names), CLASSES_PER_BATCH)
-        batches = [names[at : at + CLASSES_PER_BATCH] for at in starts]
-        return [Task("typestate", span(e), partial(self._run, e, starting)) for e in batches]
+    def plan(self) -> list[Job]:
+        """Each has the numbers of the protocols whose objects may start in its class."""
+        starting: dict[str, list[int]] = {}
+        for number, protocol in enumerate(self._engine.rules.protocol):
+            if not self._selected.keys().isdisjoint(_rules_of(protocol)):
+                for name in self._part(number)[0].seeds.classes():
+                    starting.setdefault(name, []).append(number)
+        return [job_for("typestate", name, *starting[name]) for name in sorted(starting)]
 
-    def _run(self, classes: list[str], starting: list[set[str]]) -> Outcome:
+    def _part(self, number: int) -> tuple[Lives, Verdicts]:
+        if number not in self._parts:
+            rules = self._engine.rules
+            vocabulary = Vocabulary(self._engine.paths, rules, rules.protocol[number])
+            flow = Flow(vocabulary, rules, self._precision)
+            verdicts = Verdicts(flow, self._selected, self._notes)
+            self._parts[number] = Lives(flow, self._budget), verdicts
+        return self._parts[number]
+
+    def run(self, job: Job) -> Outcome:
         outcome = Outcome([], [], Counter())
         faults: list[Fault] = []
-        for number, wanted in enumerate(starting):
+        for number in job.detail:
             seeds: list[Seed] = []
-            for name in [each for each in classes if each in wanted]:
-                try:
-                    seeds.extend(self._parts[number][0].seeds.within(name))
-                except Exception as error:
-                    faults.append(self._recover(method_at_work(error, java_class(name)), error))
+            try:
+                seeds.extend(self._part(number)[0].seeds.within(job.classes[0]))
+            except Exception as error:
+                faults.append(self._recover(method_at_work(error, job.subject), error))
             for seed in seeds:
+                start = perf_counter()
                 try:
-                    self._follow(seed, *self._parts[number], outcome)
+                    self._follow(seed, *self._part(number), outcome)
                 except Exception as error:
                     faults.append(self._recover(seed.call.body.method.full_name, error))
-            self._parts[number][0].release()
+                self._engine.costs.charge("typestate", seed.call.body.method, start)
+            self._part(number)[0].release()
         return outcome._replace(faults=tuple(faults))
 
     def _follow(self, seed: Seed, lives: Lives, verdicts: Verdicts, outcome: Outcome) -> None:
@@ -85,8 +89,8 @@ class TypestateCheck:
 
     def _recover(self, what: str, error: Exception) -> Fault:
         """An exception leaves answers half made, so all are dropped."""
-        engine = self._engine.fresh()
-        self._parts = [self._part(engine, each) for each in self._protocols]
+        self._engine = self._engine.fresh()
+        self._parts.clear()
         return fault(what, "typestate", error)
 
 

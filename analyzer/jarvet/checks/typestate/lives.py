@@ -22,7 +22,7 @@ class Lives:
         self._seen: set[tuple[ir.Call, Body, str]] = set()
 
     def release(self) -> None:
-        """After each batch, so that its results do not depend on those before it."""
+        """After each class, so that its results do not depend on those before it."""
         self._seen.clear()
         self._flow.release()
 

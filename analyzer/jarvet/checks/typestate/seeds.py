@@ -29,7 +29,7 @@ class Seeds:
         """The targets in which an object may start."""
         starts, mentions = self._vocabulary.starts, self._graph.mentions
         return mentions.classes_calling(
-            starts.may_name(mentions.names()), lambda ref: bool(starts.find(ref))
+            starts.mentions(self._graph.program.index.pools), lambda ref: bool(starts.find(ref))
         )
 
     def within(self, target: str) -> Iterator[Seed]:

@@ -13,7 +13,7 @@ from jarvet.checks.typestate.partners import Partners
 from jarvet.checks.typestate.states import Question, State
 from jarvet.checks.typestate.story import Story, failure, field_name
 from jarvet.checks.typestate.witness import Node, Stretch, Witnesses
-from jarvet.checks.work import Candidate
+from jarvet.checks.work import Candidate, ranked
 from jarvet.findings import Finding, Step
 from jarvet.values.shape import uncast
 from jarvet_frontend.classfile.descriptors import class_of_type, signature, simple_name
@@ -226,8 +226,8 @@ class Verdicts:
         # Without lines only the position tells calls apart, but a `finally` block has copies.
         spot: Hashable = subject if place.line or at.origin is Origin.FINALLY else repr(at)
         # A life that is told from its beginning comes first.
-        rank = (bool(doubt), life.seed.is_adopted, len(steps))
-        defect, as_note = (rule.id, place, spot), " (a note, since its parent is reported)"
+        rank = ranked(bool(doubt), life.seed.is_adopted, len(steps))
+        defect, as_note = repr((rule.id, place, spot)), " (a note, since its parent is reported)"
         return Candidate(defect, rank, finding, repr(parent or at), bool(parent), as_note)
 
 

@@ -42,8 +42,8 @@ def find_class(index: ClassIndex, text: str) -> str:
 
 def _used(index: ClassIndex) -> set[str]:
     """Missing classes are among them."""
-    used = {name for header in index.targets.values() for name in (header.name, *header.classes)}
-    methods = {method for name in index.targets for method in index.methods_used_by(name)}
+    used = {*index.targets, *index.pools.used_classes()}
+    methods = {method for name in index.targets for method in index.pools.methods_used_by(name)}
     return used | set(filter(None, map(result_class, methods)))
 
 

@@ -1,12 +1,12 @@
 """Suppressions from `@SuppressJarvet` and SpotBugs's `@SuppressFBWarnings`, in any package."""
 
 import tomllib
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Iterator
+from functools import cache
 from importlib.resources import files
 
-from jarvet.findings import Finding, Suppression
-from jarvet.scan.suppression.scopes import Enclosures, Scoped
+from jarvet.findings import Suppression
+from jarvet.scan.suppression.scopes import Annotated, Element
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.annotations import Annotation
 from jarvet_frontend.classfile.descriptors import java_class
@@ -17,35 +17,24 @@ _OURS = "SuppressJarvet"
 _SPOTBUGS = "SuppressFBWarnings"
 
 
-def from_annotations(program: Program, enclosures: Enclosures) -> list[Scoped]:
+def from_annotations(program: Program) -> list[Annotated]:
     """Those on methods come first, since they are the narrower."""
-
-    def in_method(name: str, finding: Finding) -> bool:
-        return name in enclosures.around(finding.place).methods
-
-    def in_class(name: str, finding: Finding) -> bool:
-        return name in enclosures.around(finding.place).classes
-
-    def in_package(name: str, finding: Finding) -> bool:
-        return name == enclosures.around(finding.place).package
-
-    on_methods: list[Scoped] = []
-    on_classes: list[Scoped] = []
-    on_fields: list[Scoped] = []
+    on_methods: list[Annotated] = []
+    on_classes: list[Annotated] = []
+    on_fields: list[Annotated] = []
     for owner in _annotated(program):
         name = java_class(owner.name)
         package, _, simple = name.rpartition(".")
         if simple == "package-info":
-            on_classes += _read(owner, package, partial(in_package, package))
+            on_classes += _read(owner, "package", package)
         else:
-            on_classes += _read(owner, name, partial(in_class, name))
+            on_classes += _read(owner, "class", name)
         for method in owner.methods.values():
             # javac copies a method's annotations to its bridges.
             if method.annotations and not method.has(access.BRIDGE):
-                on_methods += _read(method, method.full_name, partial(in_method, method.full_name))
-        # Nothing ties an initialiser's code to its field, so these end up listed as unused.
+                on_methods += _read(method, "method", method.full_name)
         for field in owner.fields.values():
-            on_fields += _read(field, f"the field {name}.{field.name}", lambda _: False)
+            on_fields += _read(field, "field", f"the field {name}.{field.name}")
     return on_methods + on_classes + on_fields
 
 
@@ -55,17 +44,17 @@ def _annotated(program: Program) -> Iterator[JavaClass]:
             yield found
 
 
-def _read(declared: Declaration, name: str, covers: Callable[[Finding], bool]) -> Iterator[Scoped]:
+def _read(declared: Declaration, on: Element, name: str) -> Iterator[Annotated]:
     for annotation in _unpacked(declared.annotations):
         kind = annotation.type.rstrip(";").replace("$", "/").rpartition("/")[2]
         named = _strings(annotation, "value")
         if kind == _OURS:
             rules = tuple(part.strip() for each in named for part in each.split(","))
             reason = " ".join(_strings(annotation, "reason")).strip()
-            yield Scoped(Suppression(f"@{kind} on {name}", rules, reason), covers)
+            yield Annotated(Suppression(f"@{kind} on {name}", rules, reason), on, name, False)
         elif kind == _SPOTBUGS and (rules := _counterparts(named)):
             reason = " ".join(_strings(annotation, "justification")).strip()
-            yield Scoped(Suppression(f"@{kind} on {name}", rules, reason), covers, is_foreign=True)
+            yield Annotated(Suppression(f"@{kind} on {name}", rules, reason), on, name, True)
 
 
 def _unpacked(annotations: list[Annotation]) -> Iterator[Annotation]:

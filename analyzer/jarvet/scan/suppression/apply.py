@@ -3,21 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import partial
 
 from jarvet.findings import Finding, ScanResult, Suppressed, Suppression
-from jarvet.scan.suppression.annotations import from_annotations
 from jarvet.scan.suppression.comments import from_comments
 from jarvet.scan.suppression.configured import from_entries
 from jarvet.scan.suppression.entries import Entry
-from jarvet.scan.suppression.scopes import Enclosures, FindSource, Scoped
-from jarvet_frontend.program.program import Program
-from jarvet_rules.schema import Rule, RuleFile
+from jarvet.scan.suppression.scopes import Annotated, FindSource, Scoped, Survey
+from jarvet_rules.schema import Rule
 
 
 def suppress(
     result: ScanResult,
-    program: Program,
-    rules: RuleFile,
+    survey: Survey,
+    rules: Sequence[Rule],
     entries: Sequence[Entry],
     find_source: FindSource | None,
 ) -> ScanResult:
@@ -25,11 +24,13 @@ def suppress(
 
     Where several suppressions cover a finding, all count as used and the first is named.
     """
-    enclosures = Enclosures(program)
-    every, warnings = from_comments(program, find_source) if find_source else ([], [])
-    every += from_annotations(program, enclosures)
-    every += from_entries(entries, enclosures, find_source)
-    names = _Names(rules.rule, result.rules)
+    every, warnings = from_comments(survey.source_files, find_source) if find_source else ([], [])
+    every += [
+        Scoped(each.suppression, partial(_is_within, each, survey), each.is_foreign)
+        for each in survey.annotated
+    ]
+    every += from_entries(entries, survey.enclosures, find_source)
+    names = _Names(rules, result.rules)
     by_rule: dict[str, list[Finding]] = {}
     for finding in result.findings:
         by_rule.setdefault(finding.rule, []).append(finding)
@@ -52,6 +53,13 @@ def suppress(
         unused_suppressions=(*result.unused_suppressions, *unused),
         warnings=(*result.warnings, *warnings),
     )
+
+
+def _is_within(annotated: Annotated, survey: Survey, finding: Finding) -> bool:
+    around = survey.enclosures[finding.place.method]
+    names = {"method": around.methods, "class": around.classes, "package": (around.package,)}
+    # Nothing ties an initialiser's code to its field, so those end up listed as unused.
+    return annotated.name in names.get(annotated.on, ())
 
 
 class _Names:

@@ -1,23 +1,21 @@
 """Suppressions from `// jarvet: ignore[rule] reason` in the sources of the targets."""
 
 import re
-from collections.abc import Iterator
 from functools import partial
 
 from jarvet.findings import Finding, Suppression
 from jarvet.scan.suppression.outline import Outline
 from jarvet.scan.suppression.scopes import FindSource, Scoped
-from jarvet_frontend.program.program import Program
 
 _MARK = re.compile(r"//\s*jarvet:\s*ignore")
 _REST = re.compile(r"\s*\[([^\]]*)\][\s:-]*(.*)")
 
 
-def from_comments(program: Program, find_source: FindSource) -> tuple[list[Scoped], list[str]]:
+def from_comments(files: list[str], find_source: FindSource) -> tuple[list[Scoped], list[str]]:
     """The suppressions, and a warning for each comment that fails to be one."""
     found: list[tuple[int, Scoped]] = []
     warnings = []
-    for file in sorted(set(_source_files(program))):
+    for file in files:
         text = _text(file, find_source)
         if not _MARK.search(text):
             continue
@@ -44,15 +42,6 @@ def from_comments(program: Program, find_source: FindSource) -> tuple[list[Scope
 
 def _covers(file: str, lines: range, finding: Finding) -> bool:
     return finding.place.line in lines and finding.place.file == file
-
-
-def _source_files(program: Program) -> Iterator[str]:
-    targets = program.index.targets
-    for name in targets:
-        # A nested class shares the file of its outermost one, and need not be opened.
-        is_nested = "$" in name and name.partition("$")[0] in targets
-        if not is_nested and (found := program.index.find(name)) is not None:
-            yield found.source_path
 
 
 def _text(file: str, find_source: FindSource) -> str:

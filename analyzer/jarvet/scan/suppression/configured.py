@@ -8,11 +8,11 @@ from functools import partial
 
 from jarvet.findings import Finding, Suppression
 from jarvet.scan.suppression.entries import Entry
-from jarvet.scan.suppression.scopes import Enclosures, FindSource, Scoped
+from jarvet.scan.suppression.scopes import Enclosure, FindSource, Scoped
 
 
 def from_entries(
-    entries: Sequence[Entry], enclosures: Enclosures, find_source: FindSource | None
+    entries: Sequence[Entry], enclosures: dict[str, Enclosure], find_source: FindSource | None
 ) -> list[Scoped]:
     return [
         Scoped(
@@ -24,11 +24,11 @@ def from_entries(
 
 
 def _covers(
-    entry: Entry, enclosures: Enclosures, find_source: FindSource | None, finding: Finding
+    entry: Entry, enclosures: dict[str, Enclosure], find_source: FindSource | None, finding: Finding
 ) -> bool:
     if entry.fingerprint not in (None, finding.fingerprint):
         return False
-    around = enclosures.around(finding.place)
+    around = enclosures[finding.place.method]
     return (
         (entry.package is None or _in_package(around.package, entry.package))
         and (entry.class_ is None or _names(entry.class_, around.classes))

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
-from jarvet.findings import Finding, Place, Suppression
-from jarvet_frontend.classfile.descriptors import java_class
-from jarvet_frontend.program.names import written_in
-from jarvet_frontend.program.program import Program
+from jarvet.findings import Finding, Suppression
 
 FindSource = Callable[[str], Path | None]
+Element = Literal["method", "class", "package", "field"]
 
 
 @dataclass(frozen=True)
@@ -30,30 +29,20 @@ class Enclosure:
     methods: tuple[str, ...]
 
 
-class Enclosures:
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self._known: dict[str, Enclosure] = {}
+@dataclass(frozen=True)
+class Annotated:
+    """A suppression on the method, class, package or field with that `name`."""
 
-    def around(self, place: Place) -> Enclosure:
-        if place.method not in self._known:
-            self._known[place.method] = self._climb(place.method)
-        return self._known[place.method]
+    suppression: Suppression
+    on: Element
+    name: str
+    is_foreign: bool
 
-    def _climb(self, method: str) -> Enclosure:
-        """A place already names the method that a lambda is written in."""
-        owner = method.partition("(")[0].rpartition(".")[0]
-        classes, methods = [owner], [method]
-        find = self._program.index.find
-        inner = find(owner.replace(".", "/"))
-        while inner is not None and inner.nesting is not None:
-            # Before Java 5, only its name told where a local class was written.
-            name = inner.nesting.outer or inner.name.rpartition("$")[0]
-            if not name or java_class(name) in classes:
-                break
-            classes.append(java_class(name))
-            outer = find(name)
-            if outer is not None and (host := outer.methods.get(inner.nesting.method)):
-                methods.append(written_in(self._program, host).full_name)
-            inner = outer
-        return Enclosure(owner.rpartition(".")[0], tuple(classes), tuple(methods))
+
+@dataclass(frozen=True)
+class Survey:
+    """What suppressions need of a program. `enclosures` are by the methods of the findings."""
+
+    annotated: list[Annotated]
+    enclosures: dict[str, Enclosure]
+    source_files: list[str]

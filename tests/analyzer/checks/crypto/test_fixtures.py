@@ -3,7 +3,6 @@
 import pytest
 
 import jarvet
-from jarvet.checks.crypto import check
 from jarvet_rules.loader import bundled_rules
 from tests.analyzer.checks.crypto.scans import (
     COMPILERS,
@@ -59,10 +58,9 @@ def test_without_notes_the_same_warnings_are_left(fixture):
 
 
 @pytest.mark.parametrize("fixture", COMPILERS)
-def test_the_result_depends_on_no_worker_or_batch(fixture, monkeypatch):
+def test_the_result_depends_on_no_worker_or_batch(fixture, request):
     alone = scan_of(fixture)
-    # Or all of a fixture's classes would go to one worker.
-    monkeypatch.setattr(check, "CLASSES_PER_BATCH", 1)
+    request.getfixturevalue("one_class_per_batch")
     rules = rules_of(fixture)
     assert (
         jarvet.scan(jar_of(fixture), select=selection(fixture), notes=True, rules=rules, jobs=2)

@@ -19,8 +19,10 @@ STARVED_SCAN = """
 import sys
 import jarvet
 from jarvet.checks.nullness import check
+from jarvet.scan import batches
 
-check.CLASSES_PER_BATCH, check.BUDGET, check.BUDGET_PER_ORIGIN = int(sys.argv[3]), 5, 2
+batches.MIN_BYTES = batches.MAX_BYTES = int(sys.argv[3])
+check.BUDGET, check.BUDGET_PER_ORIGIN = 5, 2
 result = jarvet.scan(sys.argv[1], select="null", notes=True, jobs=int(sys.argv[2]))
 assert result.findings and result.skipped
 print(*result.findings, *result.skipped, sep="\\n")
@@ -56,11 +58,11 @@ def test_a_budget_that_runs_out_is_reported(monkeypatch):
     assert all(each.what.startswith("for null in nulls.") for each in result.skipped)
 
 
-def starved_scan(seed, jobs, classes):
-    command = [sys.executable, "-c", STARVED_SCAN, FIXTURES / "jars" / JAR, str(jobs), str(classes)]
+def starved_scan(seed, jobs, size):
+    command = [sys.executable, "-c", STARVED_SCAN, FIXTURES / "jars" / JAR, str(jobs), str(size)]
     environment = {**os.environ, "PYTHONHASHSEED": str(seed)}
     return subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
 
 
 def test_a_starved_scan_depends_on_no_worker_batch_or_hash_seed():
-    assert starved_scan(1, 1, check.CLASSES_PER_BATCH) == starved_scan(2, 2, 1)
+    assert starved_scan(1, 1, 10**9) == starved_scan(2, 2, 1)

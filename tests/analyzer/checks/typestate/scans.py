@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import jarvet
 from jarvet.checks.typestate.check import TypestateCheck
-from jarvet.scan import run
+from jarvet.scan import session
 from tests.analyzer.checks.expectations import FIXTURES, scanned
 
 OWN_RULES = FIXTURES / "automata" / "rules.toml"
@@ -31,7 +31,7 @@ def scan_of(fixture, compiler="java17"):
 def scan_with(fixture, compiler="java17", *, select="typestate", notes=True, **settings):
     """`settings` go to the TypestateCheck."""
     jar = FIXTURES / "jars" / f"{fixture}-{compiler}.jar"
-    with patch.object(run, "TypestateCheck", partial(TypestateCheck, **settings)):
+    with patch.object(session, "TypestateCheck", partial(TypestateCheck, **settings)):
         return jarvet.scan(jar, select=select, notes=notes, rules=_rules(fixture), jobs=1)
 
 

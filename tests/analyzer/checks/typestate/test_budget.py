@@ -22,10 +22,10 @@ import sys
 from functools import partial
 import jarvet
 from jarvet.checks.typestate import check
-from jarvet.scan import run
+from jarvet.scan import batches, session
 
-check.CLASSES_PER_BATCH = int(sys.argv[3])
-run.TypestateCheck = partial(check.TypestateCheck, budget={TINY})
+batches.MIN_BYTES = batches.MAX_BYTES = int(sys.argv[3])
+session.TypestateCheck = partial(check.TypestateCheck, budget={TINY})
 result = jarvet.scan(sys.argv[1], select="typestate", notes=True, jobs=int(sys.argv[2]))
 assert result.findings and result.skipped
 print(*result.findings, *result.skipped, sep="\\n")
@@ -54,28 +54,28 @@ def test_a_tiny_budget_loses_findings_and_invents_none(fixture):
 
 
 def outcomes(budget, seed=None):
-    """In the order of the tasks, though a `seed` shuffles the order in which they run."""
+    """In the order of the jobs, though a `seed` shuffles the order in which they run."""
     with open_workspace([str(JAR)]) as workspace:
         engine = Engine(OnDemandGraph(workspace.program, workspace.models), workspace.rules)
         rules = [each for each in workspace.rules.rule if each.family == "typestate"]
-        tasks = TypestateCheck(engine, rules, notes=True, budget=budget).tasks()
-        assert len(tasks) > 5
-        order = tasks if seed is None else Random(seed).sample(tasks, len(tasks))
-        done = {task: task() for task in order}
-        return [done[task] for task in tasks]
+        typestate = TypestateCheck(engine, rules, notes=True, budget=budget)
+        jobs = typestate.plan()
+        assert len(jobs) > 5
+        order = jobs if seed is None else Random(seed).sample(jobs, len(jobs))
+        done = {job: typestate.run(job) for job in order}
+        return [done[job] for job in jobs]
 
 
 @pytest.mark.parametrize("budget", [TINY, check.BUDGET])
-def test_a_task_does_not_depend_on_those_before_it(budget, monkeypatch):
-    monkeypatch.setattr(check, "CLASSES_PER_BATCH", 1)
+def test_a_job_does_not_depend_on_those_before_it(budget):
     assert outcomes(budget) == outcomes(budget, seed=1)
 
 
-def starved_scan(seed, jobs, classes):
-    command = [sys.executable, "-c", STARVED_SCAN, JAR, str(jobs), str(classes)]
+def starved_scan(seed, jobs, batch_bytes):
+    command = [sys.executable, "-c", STARVED_SCAN, JAR, str(jobs), str(batch_bytes)]
     environment = {**os.environ, "PYTHONHASHSEED": str(seed)}
     return subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
 
 
 def test_a_starved_scan_depends_on_no_worker_batch_or_hash_seed():
-    assert starved_scan(1, 1, check.CLASSES_PER_BATCH) == starved_scan(2, 2, 1)
+    assert starved_scan(1, 1, 10**9) == starved_scan(2, 2, 1)
