@@ -8,13 +8,16 @@ nothing in the checkout, and nothing from an earlier or a failed build gets into
 """
 
 import contextlib
+import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from setuptools import build_meta
 
@@ -58,6 +61,7 @@ def build_wheel(
             return wheel
         _fall_back("compiling with mypyc failed")
     with _in_copy():
+        join_rules()
         return str(build_meta.build_wheel(target, config_settings))
 
 
@@ -66,6 +70,16 @@ def build_sdist(sdist_directory: str, config_settings: Settings = None) -> str:
     with _in_copy():
         Path("MANIFEST.in").write_text("graft .build\n", encoding="utf-8")
         return str(build_meta.build_sdist(target, config_settings))
+
+
+def join_rules() -> None:
+    """All the bundled rule files as one, in the order in which the loader would read them."""
+    folder = Path("rules", "jarvet_rules")
+    joined: dict[str, Any] = {}
+    for file in sorted(folder.rglob("*.toml")):
+        for key, value in tomllib.loads(file.read_text(encoding="utf-8")).items():
+            joined[key] = joined.get(key, []) + value if isinstance(value, list) else value
+    (folder / "joined.json").write_text(json.dumps(joined), encoding="utf-8")
 
 
 def _should_compile() -> bool:
@@ -103,6 +117,7 @@ def _compiler_problem() -> str | None:
 def _build_compiled(target: str) -> str | None:
     """Build in a process of its own, which mypyc may end or crash without ending the build."""
     with _in_copy():
+        join_rules()
         shutil.copy(_HERE / "compiled_setup.py", "setup.py")
         if subprocess.run([sys.executable, "-c", _BUILD_WHEEL, "dist"]).returncode != 0:
             return None

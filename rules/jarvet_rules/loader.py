@@ -32,7 +32,11 @@ class RuleError(Exception):
 @cache
 def bundled_rules() -> RuleFile:
     """All the files that ship with jarvet, as one."""
-    files = _toml_files(resources.files("jarvet_rules"), "")
+    folder = resources.files("jarvet_rules")
+    # A wheel has them joined already, since reading TOML is half of a small scan's time.
+    if (joined := folder / "joined.json").is_file():
+        return msgspec.json.decode(joined.read_bytes(), type=RuleFile)
+    files = _toml_files(folder, "")
     return merge({name: parse(name, file.read_text(encoding="utf-8")) for name, file in files})
 
 

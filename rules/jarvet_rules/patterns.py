@@ -1,7 +1,7 @@
 """The small languages inside rule files: type names, method patterns and values."""
 
 import re
-from fnmatch import fnmatchcase
+from fnmatch import translate
 from functools import cache
 from typing import NamedTuple
 
@@ -63,19 +63,22 @@ class MethodPattern:
             raise PatternError(f"{text!r} is not a method such as get, get* or get(int,..)")
         self.name = parts[1]
         self.is_glob = "*" in self.name
+        self._fits = re.compile(translate(self.name)).match if self.is_glob else None
         self._parameters = (parts[2] or "").replace(",", " ").split()
         self._open_ended = parts[2] is None or self._parameters[-1:] == [".."]
         if self._parameters[-1:] == [".."]:
             self._parameters.pop()
 
     def matches_name(self, name: str) -> bool:
-        if not self.is_glob:
+        if self._fits is None:
             return name == self.name
-        return not name.startswith("<") and fnmatchcase(name, self.name)
+        return self._fits(name) is not None and not name.startswith("<")
 
     def matches(self, method: MethodRef) -> bool:
         if not self.matches_name(method.name):
             return False
+        if self._open_ended and not self._parameters:
+            return True
         types = signature(method.descriptor).parameters
         compared = types[: len(self._parameters)] if self._open_ended else types
         return [java_type(type_) for type_ in compared] == self._parameters

@@ -18,7 +18,14 @@ import pytest
 ROOT = Path(__file__).parents[2]
 SHOP = ROOT / "fixtures" / "jars" / "shop.war"
 PACKAGES = ("analyzer/jarvet", "frontend/jarvet_frontend", "rules/jarvet_rules")
-COMPILED = ("classfile", "ir", "lowering", "program")
+DIGESTS = """
+import hashlib, sys
+import jarvet
+from jarvet_rules.loader import bundled_rules
+
+for value in (bundled_rules(), *[jarvet.scan(jar, notes=True, jobs=1) for jar in sys.argv[1:]]):
+    print(hashlib.sha256(ascii(value).encode()).hexdigest())
+"""
 PIP = (sys.executable, "-m", "pip", "--disable-pip-version-check")
 # Without the variables that would decide the outcome in the tests' place.
 ENVIRONMENT = {
@@ -63,7 +70,7 @@ def names_in(wheel):
 
 
 def package_files(project):
-    return {
+    return {"jarvet_rules/joined.json"} | {
         file.relative_to((project / package).parent).as_posix()
         for package in PACKAGES
         for file in (project / package).rglob("*")
@@ -152,20 +159,21 @@ def test_an_interpreted_wheel_holds_every_file(interpreted_wheel, project):
     assert names_in(interpreted_wheel) == package_files(project)
 
 
-def test_a_compiled_wheel_adds_one_library_and_a_stub_per_module(compiled_install, project):
+def test_a_compiled_wheel_adds_two_libraries_and_a_stub_per_module(compiled_install, project):
     names, files = names_in(compiled_install[1]), package_files(project)
-    folders = tuple(f"jarvet_frontend/{package}/" for package in COMPILED)
-    modules = {
-        name.removesuffix(".py")
-        for name in files
-        if name.startswith(folders) and name.endswith(".py") and "__init__" not in name
-    }
     assert names >= files
-    hot = {name.partition(".")[0] for name in names - files if name.startswith("jarvet/")}
-    assert "jarvet/paths/store" in hot
-    modules |= {name for name in hot if f"{name}.py" in files}
     added = {name.partition(".")[0] for name in names - files}
-    assert added == modules | {"jarvet_frontend/native__mypyc"}
+    stubs = {name for name in added if f"{name}.py" in files}
+    assert {"jarvet/paths/store", "jarvet_frontend/lowering/ssa", "jarvet_rules/matching"} < stubs
+    assert added - stubs == {"jarvet/native__mypyc", "jarvet_frontend/native__mypyc"}
+
+
+def test_a_wheel_has_the_rules_and_the_findings_of_the_checkout(compiled_install, tmp_path):
+    """Compiled code checks its annotations as it runs, so it must meet every kind of fixture."""
+    jars = [each for each in sorted(SHOP.parent.glob("*.jar")) if "java17" in each.name]
+    command = ("-c", DIGESTS, *jars, SHOP.parent / "nulls-kotlin-kotlinc.jar")
+    installed = run(compiled_install[0] / "python", *command, folder=tmp_path).stdout
+    assert installed == run(sys.executable, *command, folder=tmp_path).stdout
 
 
 def test_building_leaves_nothing_in_the_project(interpreted_wheel, project):

@@ -34,7 +34,7 @@ from jarvet_rules.schema import Rule
 
 CHECKS: Final = ("taint", "null", "crypto", "typestate")
 # In Python's memory blocks, of about 80 bytes. Less would lower shared callees too often.
-MAX_GROWTH: Final = 2_000_000
+MAX_GROWTH: Final = 5_000_000
 
 
 class Performed(NamedTuple):
@@ -100,7 +100,8 @@ class Session:
 
     def perform(self, jobs: Sequence[Job]) -> Performed:
         program, costs, start = self.program, Costs(), perf_counter()
-        self._bound_memory()
+        if self.growth() >= MAX_GROWTH:
+            self._free_memory()
         seconds = dict.fromkeys([*CHECKS, "lowering"], 0.0) | {
             "freeing memory": perf_counter() - start
         }
@@ -126,9 +127,11 @@ class Session:
         omissions = program.index.omissions
         return Performed(outcomes, keys, self.faults, omissions, seconds, costs.highest)
 
-    def _bound_memory(self) -> None:
-        if sys.getallocatedblocks() - self._blocks < MAX_GROWTH:
-            return
+    def growth(self) -> int:
+        """Since memory was last freed."""
+        return sys.getallocatedblocks() - self._blocks
+
+    def _free_memory(self) -> None:
         # A whole graph is made of the IR.
         if self._whole is None:
             self.program.forget()

@@ -29,6 +29,8 @@ from jarvet_frontend.inputs.loader import load_inputs
 CAN_FORK = sys.platform == "linux"
 # With fewer bytes of classes to check, starting Python again takes longer than it saves.
 MIN_BYTES_TO_SPAWN = 600_000
+# In memory blocks. Forking anew costs a tenth of what freeing them would.
+_GROWTH_TO_RETIRE: Final = 2_500_000
 _STOPS: Final = (signal.SIGINT, signal.SIGTERM)
 
 Batch = Sequence[Job]
@@ -99,12 +101,16 @@ class _Crew:
     def _collect(self, pipe: Connection) -> tuple[Batch, Performed]:
         batch = self._busy.pop(pipe)
         try:
-            return batch, pipe.recv()
+            performed, growth = pipe.recv()
         except (EOFError, OSError):
             worker = self._workers.pop(pipe)
             pipe.close()
             worker.join()
             return batch, _all_lost(batch, _death(worker.exitcode))
+        if self._staffing.forks and growth >= _GROWTH_TO_RETIRE:
+            self._workers.pop(pipe).kill()
+            pipe.close()
+        return batch, performed
 
     def _hire(self) -> Connection:
         ours, theirs = multiprocessing.Pipe()
@@ -174,9 +180,10 @@ def _leave_stops_to_parent() -> None:
 def _serve(pipe: Connection, session: Session) -> None:
     # Collecting would write to each inherited object, and so copy the pages that are shared.
     gc.freeze()
+    inherited = session.growth()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(session.perform(pipe.recv()))
+            pipe.send((session.perform(pipe.recv()), session.growth() - inherited))
 
 
 def _all_lost(batch: Batch, reason: str) -> Performed:

@@ -16,7 +16,6 @@ from jarvet_frontend.classfile.model import Declaration, Field, JavaClass, Metho
 from jarvet_frontend.ir.body import Body
 from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.program.pools import mention_of
-from jarvet_frontend.program.program import lambda_classes
 
 # Serialization calls these although they are private.
 _HOOKS: Final = ("readObject", "writeObject", "$deserializeLambda$")
@@ -71,7 +70,7 @@ class Exposure:
         bodies: list[Body] = []
         for each in hosts:
             body = self._program.body(each)
-            made = [] if body is None or not each.owner.bootstraps else lambda_classes(body)
+            made = [] if body is None else body.lambdas
             for lowered in [
                 body,
                 *[self._program.body(m) for c in made for m in c.methods.values()],

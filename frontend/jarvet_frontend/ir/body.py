@@ -9,7 +9,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from jarvet_frontend.classfile.descriptors import stack_kind
-from jarvet_frontend.classfile.model import Method
+from jarvet_frontend.classfile.model import JavaClass, Method
 
 
 class Origin(Enum):
@@ -125,6 +125,8 @@ class Body:
         self.statements: list[Stmt] = []
         # `this` comes first, if there is one.
         self.parameters: list[Var] = []
+        # The class of each lambda and method reference, once `Program.body` has kept the body.
+        self.lambdas: list[JavaClass] = []
 
     def __repr__(self) -> str:
         return f"<body of {self.method.full_name}>"

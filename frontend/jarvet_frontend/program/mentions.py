@@ -9,7 +9,7 @@ from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.ir.body import Body
 from jarvet_frontend.ir.statements import Call, FieldAccess
 from jarvet_frontend.program.pools import mention_of
-from jarvet_frontend.program.program import Program, lambda_classes
+from jarvet_frontend.program.program import Program
 
 
 class Mentions:
@@ -74,9 +74,7 @@ class Mentions:
             for made, hosts in self._pools.lambda_hosts(interface).items():
                 if self._program.hierarchy.is_subtype(made, interface):
                     for body in self._host_bodies("L" + made, hosts):
-                        found += [
-                            each for each in lambda_classes(body) if each.interfaces[0] == made
-                        ]
+                        found += [each for each in body.lambdas if each.interfaces[0] == made]
         return found
 
     def classes_calling(
@@ -118,7 +116,7 @@ class Mentions:
         bodies = []
         for body in hosts:
             bodies.append(body)
-            for made in lambda_classes(body):
+            for made in body.lambdas:
                 lowered = [self._program.body(method) for method in made.methods.values()]
                 bodies += [each for each in lowered if each is not None]
         return bodies

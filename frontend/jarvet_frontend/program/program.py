@@ -77,7 +77,8 @@ class Program:
             if self._helper_names:
                 self._built_from[method] = set(self._helper_names), set(self._helpers.consulted)
             if body is not None and method.owner.bootstraps:
-                for made in lambda_classes(body):
+                body.lambdas = lambda_classes(body)
+                for made in body.lambdas:
                     self.index.add(made)
         return self._bodies[method]
 

@@ -26,7 +26,7 @@ class Unset:
         self._program = around.program
         self._fates = fates
         self._left: dict[MethodRef, list[str]] = {}
-        self._written: dict[JavaClass, dict[str, bool]] = {}
+        self._written: dict[Field, bool | None] = {}
 
     def is_never_set(self, field: Field, read: ir.FieldAccess) -> bool:
         """Whether nothing writes the field, or nothing but null."""
@@ -35,7 +35,7 @@ class Unset:
             return False
         if field.owner.name not in self._program.index.targets or read.result is None:
             return False
-        only_null = self._writes_in(field.owner).get(field.name)
+        only_null = self._gets_only_null(field)
         if only_null is None:
             is_never_set = not is_final and self._around.values.is_never_set(read)
         else:
@@ -50,16 +50,22 @@ class Unset:
         )
         return is_used and not any(map(graph.creations, graph.receivers(owner.name)))
 
-    def _writes_in(self, owner: JavaClass) -> dict[str, bool]:
-        """For each field that the class writes, whether it writes only null."""
-        if owner not in self._written:
-            found = self._written[owner] = {}
-            for body in self._around.graph.mentions.bodies_of(owner.name):
-                for each in body.statements:
-                    if isinstance(each, (ir.PutField, ir.PutStatic)):
-                        name = each.field.name
-                        found[name] = found.get(name, True) and each.operands[-1].type == NULL
-        return self._written[owner]
+    def _gets_only_null(self, field: Field) -> bool | None:
+        """In its own class. None if that never writes it."""
+        if field not in self._written:
+            program, values = self._program, list[Var]()
+            for method in program.uses(field.owner.name, field.name).by_member.get(
+                field.ref[1:], []
+            ):
+                body = None if program.is_plumbing(method) else program.body(method)
+                for each in [] if body is None else body.statements:
+                    if (
+                        isinstance(each, (ir.PutField, ir.PutStatic))
+                        and each.field.name == field.name
+                    ):
+                        values.append(each.operands[-1])
+            self._written[field] = all(each.type == NULL for each in values) if values else None
+        return self._written[field]
 
     def at(self, statement: Stmt, is_for_caller: bool) -> list[Cell]:
         """The empty cells of the object that it makes, if they may be used. Their holder is 0."""
