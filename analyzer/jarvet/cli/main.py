@@ -10,7 +10,7 @@ from typing import Final, NoReturn
 import click
 
 from jarvet import __version__
-from jarvet.cli import aliases, callgraph, ir, rules, scan, usage
+from jarvet.cli import aliases, batch, callgraph, ir, rules, scan, usage
 from jarvet.cli.exits import Exit
 from jarvet.cli.messages import Messages
 from jarvet.cli.streams import abandon
@@ -19,6 +19,7 @@ from jarvet.report.wording import printable
 _COMPLETE: Final = "_JARVET_COMPLETE"
 # By name, because the failure at hand may be that one of these modules cannot be imported.
 _USERS_ERRORS: Final = {
+    "jarvet.batch.cluster.ClusterError",
     "jarvet.cli.exits.CommandError",
     "jarvet_frontend.inputs.errors.InputError",
     "jarvet_frontend.program.names.UnknownNameError",
@@ -44,6 +45,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
 @click.group(
     commands=[
         aliases.command,
+        batch.command,
         callgraph.command,
         ir.command,
         rules.command,

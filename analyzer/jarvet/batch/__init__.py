@@ -1,0 +1,1 @@
+"""Scans many artifacts, each alone, on a dask cluster. See docs/batch.md."""
