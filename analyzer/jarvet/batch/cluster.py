@@ -16,7 +16,6 @@ from dask.system import CPU_COUNT
 from dask.task_spec import Task
 from distributed import Client, LocalCluster
 
-from jarvet.batch.identity import identity
 from jarvet.batch.job import Job
 from jarvet.report.wording import counted, printable
 
@@ -53,8 +52,7 @@ class Cluster:
 
     def submit(self, job: Job, data: bytes) -> "Future[tuple[bytes, bytes]]":
         """The future gives what `task.scan_artifact` does."""
-        # By name, since the scheduler would import a function.
-        function = Task(None, pkgutil.resolve_name, "jarvet.batch.task:scan_artifact")
+        function = _named("jarvet.batch.task:scan_artifact")
         arguments = self._expected, msgspec.msgpack.encode(job), data
         try:
             future: Future[tuple[bytes, bytes]] = self._executor.submit(
@@ -62,7 +60,7 @@ class Cluster:
             )
         except Exception:
             # dask has no class of its own for a client that has lost its scheduler.
-            self.slots()
+            self.examine()
             raise
         return future
 
@@ -79,10 +77,20 @@ class Cluster:
             raise lost from None
         return sum(threads.values())
 
+    def examine(self) -> None:
+        """After a failed task: raise ClusterError if the scheduler or a worker is to blame."""
+        self._checked.clear()
+        self.slots()
+
     def _check(self, workers: list[str]) -> None:
+        question = Task(None, operator.call, _named("jarvet.batch.identity:identity"))
         try:
             answers = self._client.run(
-                identity, workers=workers, on_error="return", callback_timeout=_CONNECT_SECONDS
+                operator.call,
+                question,
+                workers=workers,
+                on_error="return",
+                callback_timeout=_CONNECT_SECONDS,
             )
         except TimeoutError:
             # One of them hangs. It must not hold up the rest, and each task checks again.
@@ -100,6 +108,11 @@ class Cluster:
             advice = f"install jarvet {self._expected} on every worker"
             raise ClusterError(self.name, f"worker {worker} {problem}{more}; {advice}")
         self._checked.update(workers)
+
+
+def _named(function: str) -> Task:
+    """Only the worker imports it. A pickled function would be imported by the scheduler too."""
+    return Task(None, pkgutil.resolve_name, function)
 
 
 @contextmanager

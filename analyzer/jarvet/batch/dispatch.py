@@ -127,8 +127,7 @@ def _collect(future: "Future[tuple[bytes, bytes]]", cluster: Cluster) -> tuple[O
     try:
         outcome, report = future.result()
     except Exception as error:
-        # This raises if the scheduler or a worker's installation is to blame.
-        cluster.slots()
+        cluster.examine()
         reason = f"the cluster failed: {type(error).__name__}: {error}".removesuffix(": ")
         return Outcome(Status.CRASHED, printable(reason)), b""
     return msgspec.msgpack.decode(outcome, type=Outcome), report

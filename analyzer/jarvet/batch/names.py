@@ -1,6 +1,7 @@
 """Name reports and copies, so that any file system takes them."""
 
 import hashlib
+import os
 import re
 import unicodedata
 from collections import Counter
@@ -21,6 +22,7 @@ def report_names(paths: Sequence[str]) -> list[str]:
 
     A number would depend on the other artifacts, and on their order.
     """
+    paths = [os.fsencode(each).decode(errors="surrogateescape") for each in paths]
     names = [_portable(PurePosixPath(path).stem) for path in paths]
     # A name with a hash can clash in turn, with a file that is called just that.
     for digits in (8, 16):
@@ -35,7 +37,13 @@ def report_names(paths: Sequence[str]) -> list[str]:
 def copy_name(path: str) -> str:
     """For a worker's copy of a file. It keeps the extension, which tells a jar from an ear."""
     file = PurePosixPath(path.replace("\\", "/"))
-    return _portable(file.stem) + (file.suffix if _EXTENSION.fullmatch(file.suffix) else "")
+    extension = file.suffix if _EXTENSION.fullmatch(file.suffix) else ""
+    return on_disk(_portable(file.stem) + extension)
+
+
+def on_disk(name: str) -> str:
+    """Names are UTF-8 on disk, also where the locale is ASCII."""
+    return os.fsdecode(name.encode())
 
 
 def _portable(name: str) -> str:

@@ -14,6 +14,7 @@ from typing import Final
 import msgspec
 
 from jarvet.batch.job import Outcome
+from jarvet.batch.names import on_disk
 from jarvet_frontend.inputs.errors import InputError, describe
 
 STATE: Final = ".jarvet-batch.db"
@@ -48,7 +49,7 @@ class Store:
             return {name: msgspec.json.decode(record, type=Record) for name, record in rows}
 
     def report_of(self, name: str) -> Path:
-        return self._folder / f"{name}.sarif"
+        return self._folder / on_disk(f"{name}.sarif")
 
     def save(self, name: str, record: Record, report: bytes) -> None:
         """Without a report, an earlier one goes: it would pass for the result of this run."""
@@ -79,7 +80,7 @@ class Store:
         """The reports in the folder that belong to none of `names`."""
         with _blaming(self._folder):
             files = {each for each in os.listdir(self._folder) if each.endswith(".sarif")}
-        return sorted(files - {f"{name}.sarif" for name in names})
+        return sorted(files - {self.report_of(name).name for name in names})
 
 
 @contextmanager
