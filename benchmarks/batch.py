@@ -18,6 +18,7 @@ import time
 import zipfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -119,7 +120,8 @@ def _run_batch(folder: Path, count: int) -> Run:
         peak, done_at_kill, lost_cpu = 0, None, 0.0
         with psutil.Popen(command, cwd=folder, stdout=log, stderr=log) as client:
             while client.poll() is None:
-                peak = max(peak, client.memory_info().rss)
+                with suppress(psutil.NoSuchProcess):
+                    peak = max(peak, client.memory_info().rss)
                 if done_at_kill is None:
                     done = len(list(folder.glob("out/*.sarif")))
                     if done >= count // 2 and (scans := scans_of(victim)):

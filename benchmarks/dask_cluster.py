@@ -16,6 +16,8 @@ from benchmarks.timing import BenchmarkError
 
 _HOST: Final = "127.0.0.1"
 _START_SECONDS: Final = 60
+# By docs/batch.md.
+_ADVISED: Final = {"DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH": "0"}
 
 
 class LoopbackCluster:
@@ -63,7 +65,7 @@ class LoopbackCluster:
     ) -> psutil.Popen:
         command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *arguments]
         command += ["--host", _HOST, "--no-dashboard", "--dashboard-address", f"{_HOST}:0"]
-        environment = {**os.environ, "TMPDIR": str(self.folder), **(variables or {})}
+        environment = {**os.environ, **_ADVISED, "TMPDIR": str(self.folder), **(variables or {})}
         with (self.folder / f"{len(self._processes)}.log").open("wb") as log:
             process = psutil.Popen(
                 command, cwd=self.folder, env=environment, stdout=log, stderr=subprocess.STDOUT

@@ -26,6 +26,8 @@ _CLOSE_SECONDS: Final = 5
 _CONFIG: Final = {
     # Artifacts travel inside their tasks, so that the scheduler can repeat a lost one by itself.
     "distributed.admin.large-graph-warning-threshold": "1 TB",
+    # Each connection would keep its last thousand messages, and the artifacts in them.
+    "distributed.admin.low-level-log-length": 0,
     "distributed.comm.timeouts.connect": f"{_CONNECT_SECONDS}s",
     # Even without a dashboard, a scheduler and a worker each serve pages, and ask for no key.
     "distributed.scheduler.http.routes": [],
