@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -92,6 +93,15 @@ def stuck_scan(stall, *workers):
     return worker, scan
 
 
+def answer_to_a_stranger(address):
+    """Without TLS, a scheduler or a worker would greet whoever connects."""
+    with socket.create_connection(address, timeout=10) as connection:
+        connection.sendall(b"GET /health HTTP/1.0\r\n\r\n")
+        with suppress(ConnectionResetError):
+            return connection.recv(12)
+    return b""
+
+
 def assert_as_scan(*flags):
     for artifact in Path("lib").iterdir():
         run(["scan", str(artifact), *flags, "--jobs", "1", "-q", "-o", "expected.sarif"])
@@ -104,6 +114,8 @@ def test_a_local_run_is_private_stops_cleanly_and_resumes(start, stall):
     _, scan = stuck_scan(stall, client)
     sockets = client.net_connections()
     assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
+    ports = [each.laddr for each in sockets if each.status == psutil.CONN_LISTEN]
+    assert sorted(map(answer_to_a_stranger, ports)) == [b"", b"", b"HTTP/1.1 404", b"HTTP/1.1 404"]
     os.killpg(client.pid, signal.SIGINT)
     assert client.communicate(timeout=20) == ("", "Found 2 artifacts.\njarvet: interrupted\n")
     assert client.returncode == 130
