@@ -57,5 +57,5 @@ $(VENV)/.installed-dev: pyproject.toml | $(VENV)/pyvenv.cfg
 	@touch $@ $(VENV)/.installed
 
 $(BENCH_VENV)/.installed: pyproject.toml $(SOURCES) | $(BENCH_VENV)/pyvenv.cfg
-	JARVET_COMPILE=1 $(BENCH_VENV)/bin/python $(PIP) install .
+	JARVET_COMPILE=1 $(BENCH_VENV)/bin/python $(PIP) install '.[batch]'
 	@touch $@

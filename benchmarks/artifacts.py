@@ -162,6 +162,25 @@ def jdk_classes(version: int, module: str = "java.base") -> Path:
     return target
 
 
+def jdk_modules(version: int) -> list[Path]:
+    """A folder of class files for each module of a JDK that has any, extracted on first use."""
+    home = jdk_home(version)
+    target = cache_folder() / "jdk" / f"{_java_version(home)}-whole"
+    if not target.is_dir():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent) as staging:
+            command: list[str | Path] = [
+                home / "bin" / "jimage",
+                "extract",
+                "--dir",
+                "all",
+                home / "lib" / "modules",
+            ]
+            _run(command, folder=staging, failure=f"cannot extract JDK {version}")
+            _publish(Path(staging, "all"), target)
+    return [each for each in sorted(target.iterdir()) if any(each.glob("*/**/*.class"))]
+
+
 def _publish(staged: Path, target: Path) -> None:
     try:
         staged.rename(target)

@@ -167,11 +167,8 @@ def _start_cost(folder: Path) -> float:
 
 
 def _scan(folder: Path, jar: str) -> bytes:
-    """With an empty cache folder, so that no earlier scan answers for this one."""
-    command = [*_JARVET, "scan", jar, "--format", "sarif", "--jobs", "1"]
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"XDG_CACHE_HOME": cache}
-        return subprocess.run(command, cwd=folder, env=environment, capture_output=True).stdout
+    command = [*_JARVET, "scan", jar, "--format", "sarif", "--jobs", "1", "--no-cache"]
+    return subprocess.run(command, cwd=folder, capture_output=True).stdout
 
 
 def _cpu(process: psutil.Process) -> float:

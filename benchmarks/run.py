@@ -10,12 +10,25 @@ import sys
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from benchmarks import alias_queries, callgraph, crypto, explosion, lowering, spotbugs, startup
+from benchmarks import (
+    alias_queries,
+    batch,
+    callgraph,
+    crypto,
+    explosion,
+    lowering,
+    rescans,
+    scale,
+    spotbugs,
+    startup,
+)
 from benchmarks.artifacts import ArtifactError
 from benchmarks.timing import BenchmarkError, Comparison, Cost, Figure, measure
 from jarvet_frontend.lowering import lower
 
-BENCHMARKS: dict[str, Callable[[], Iterable[Comparison | Figure]]] = {
+Benchmark = Callable[[], Iterable[Comparison | Figure]]
+
+BENCHMARKS: dict[str, Benchmark] = {
     "lowering": lowering.comparisons,
     "callgraph": callgraph.comparisons,
     "explosion": explosion.figures,
@@ -23,6 +36,14 @@ BENCHMARKS: dict[str, Callable[[], Iterable[Comparison | Figure]]] = {
     "crypto": crypto.comparisons,
     "startup": startup.comparisons,
     "spotbugs": spotbugs.comparisons,
+    "families": spotbugs.by_family,
+    "class": spotbugs.single_class,
+    "boot": scale.boot,
+    "rescans": rescans.figures,
+    "growth": scale.growth,
+    "jdk": scale.jdk,
+    "jobs": scale.jobs,
+    "batch": batch.figures,
 }
 
 
@@ -32,7 +53,10 @@ def main() -> int:
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument("--runs", type=int, help="timed runs of each command")
     parser.add_argument(
-        "--jar", action="append", choices=spotbugs.JARS, help="limit spotbugs to these; repeatable"
+        "--jar",
+        action="append",
+        choices=spotbugs.JARS,
+        help="for spotbugs, families and rescans; repeatable",
     )
     parser.add_argument("--no-plugin", action="store_true", help="leave out Find Security Bugs")
     options = parser.parse_args()
@@ -40,8 +64,12 @@ def main() -> int:
         parser.error(f"no benchmark is named {unknown[0]}; there are {', '.join(BENCHMARKS)}")
     if options.runs is not None and options.runs < 1:
         parser.error("--runs must be at least 1")
-    benchmarks = BENCHMARKS | {
-        "spotbugs": partial(spotbugs.comparisons, options.jar or (), not options.no_plugin)
+    benchmarks: dict[str, Benchmark] = {
+        **BENCHMARKS,
+        "spotbugs": partial(spotbugs.comparisons, options.jar or (), not options.no_plugin),
+        "families": partial(spotbugs.by_family, options.jar or ()),
+        "class": partial(spotbugs.single_class, not options.no_plugin),
+        "rescans": partial(rescans.figures, options.jar or ()),
     }
     mode = "interpreted" if lower.__file__.endswith(".py") else "compiled"
     print(f"jarvet {mode}, Python {platform.python_version()}, {os.cpu_count()} cores")
@@ -73,11 +101,12 @@ def _report(comparison: Comparison, runs: int) -> bool:
     for command, ours in zip(comparison.commands[:count], costs, strict=False):
         if comparison.also:
             print(f"  {command.label}:")
-        is_fast = ours.wall / peer.wall <= comparison.target
-        met &= is_fast
-        _print_ratio(
-            f"(target {comparison.target:g}: {'met' if is_fast else 'MISSED'})", ours, peer
-        )
+        is_met, target = ours.wall / peer.wall <= comparison.target, f"{comparison.target:g}"
+        if comparison.memory_target is not None:
+            is_met &= ours.peak / peer.peak <= comparison.memory_target
+            target += f", memory {comparison.memory_target:g}"
+        met &= is_met
+        _print_ratio(f"(target {target}: {'met' if is_met else 'MISSED'})", ours, peer)
         for other, cost in zip(comparison.others, others, strict=True):
             _print_ratio(f"to {other.label}", ours, cost)
     if comparison.megabytes is None:
@@ -88,8 +117,8 @@ def _report(comparison: Comparison, runs: int) -> bool:
 
 
 def _print_ratio(title: str, ours: Cost, peer: Cost) -> None:
-    wall, cpu = ours.wall / peer.wall, ours.cpu / peer.cpu
-    print(f"  {f'ratio {title}':<42}{wall:>7.2f} x{cpu:>7.2f} x", flush=True)
+    wall, cpu, peak = (own / other for own, other in zip(ours, peer, strict=True))
+    print(f"  {f'ratio {title}':<42}{wall:>7.2f} x{cpu:>7.2f} x{peak:>8.2f} x", flush=True)
 
 
 if __name__ == "__main__":

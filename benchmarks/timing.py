@@ -4,8 +4,10 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,9 +30,9 @@ class Command(NamedTuple):
 class Comparison(NamedTuple):
     """`target` is the highest ratio of our wall time to the peer's that is good enough.
 
-    Our peak memory must stay under `megabytes`, if that is given. `others` are further peers,
-    shown without a target, and `also` further commands of ours, held to the same one. `ours` always
-    gets an untimed first run; the rest only if `warm_peers`.
+    Our peak memory must stay under `megabytes`, and within `memory_target` times the peer's, if
+    those are given. `others` are further peers, shown without a target, and `also` further commands
+    of ours, held to the same one. If it `warms_up`, each command gets an untimed first run.
     """
 
     title: str
@@ -40,7 +42,8 @@ class Comparison(NamedTuple):
     runs: int = 7
     megabytes: int | None = None
     others: Sequence[Command] = ()
-    warm_peers: bool = True
+    warms_up: bool = True
+    memory_target: float | None = None
     also: Sequence[Command] = ()
 
     @property
@@ -70,11 +73,26 @@ class Cost(NamedTuple):
     peak: float
 
 
+def scan_command(*arguments: str | Path) -> Command:
+    label = " ".join(["jarvet scan", *[each for each in arguments if isinstance(each, str)]])
+    return Command(label, [sys.executable, "-m", "jarvet", "scan", *arguments], (0, 1))
+
+
+def scratch() -> Path:
+    """A folder that lasts as long as this process."""
+    return Path(_scratch().name)
+
+
+@cache
+def _scratch() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="jarvet-bench-")
+
+
 def measure(comparison: Comparison, runs: int) -> list[Cost]:
     """Each command's median times and highest peak, from runs in turns once caches are filled."""
-    for command in comparison.commands if comparison.warm_peers else [comparison.ours]:
-        _time(command)
-    rounds = [[_time(command) for command in comparison.commands] for _ in range(runs)]
+    for command in comparison.commands if comparison.warms_up else []:
+        time_once(command)
+    rounds = [[time_once(command) for command in comparison.commands] for _ in range(runs)]
     return [_summary(samples) for samples in zip(*rounds, strict=True)]
 
 
@@ -86,11 +104,17 @@ def _summary(samples: Sequence[Cost]) -> Cost:
     )
 
 
-def _time(command: Command) -> Cost:
+def time_once(command: Command) -> Cost:
+    """jarvet's cache is empty, unless the command names one."""
+    with tempfile.TemporaryDirectory() as folder:
+        return _time(command, os.environ | {"JARVET_CACHE_DIR": folder})
+
+
+def _time(command: Command, environment: dict[str, str]) -> Cost:
     start = time.perf_counter()
     try:
         child = subprocess.Popen(
-            command.arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            command.arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=environment
         )
     except OSError as error:
         raise BenchmarkError(f"cannot run {command.label}: {error}") from error

@@ -85,7 +85,7 @@ class Cluster:
         self.slots()
 
     def _check(self, workers: list[str]) -> None:
-        question = Task(None, operator.call, _named("jarvet.batch.identity:identity"))
+        question = Task(None, operator.call, _named("jarvet.identity:identity"))
         try:
             answers = self._client.run(
                 operator.call,

@@ -8,12 +8,12 @@ import msgspec
 from jarvet.batch.artifacts import Artifact
 from jarvet.batch.cluster import open_cluster
 from jarvet.batch.dispatch import Terms, dispatch
-from jarvet.batch.identity import identity
 from jarvet.batch.job import Outcome, RuleText, Settings, Status
 from jarvet.batch.store import Record, Store, hash_of, hash_of_file
+from jarvet.identity import identity
 from jarvet.report.wording import printable
 from jarvet.scan.api import Progress
-from jarvet_rules.loader import read_files, read_text, with_bundled
+from jarvet_rules.loader import parse_files, read_texts, with_bundled
 from jarvet_rules.selection import select_rules
 
 
@@ -30,9 +30,10 @@ class Plan(NamedTuple):
 
 def with_rules(settings: Settings, paths: Sequence[str]) -> Settings:
     """Add the text of the rule files. Raises RuleError now for what every worker would refuse."""
-    files = read_files(paths)
-    select_rules(with_bundled(files).rule, settings.select, settings.ignore, settings.notes)
-    texts = tuple(RuleText(printable(name), read_text(name)) for name in files)
+    files = read_texts(paths)
+    known = with_bundled(parse_files(files)).rule
+    select_rules(known, settings.select, settings.ignore, settings.notes)
+    texts = tuple(RuleText(printable(name), text) for name, text in files.items())
     return msgspec.structs.replace(settings, rules=texts)
 
 

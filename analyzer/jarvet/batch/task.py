@@ -7,9 +7,9 @@ import msgspec
 from distributed import get_worker
 from distributed.core import Status as WorkerStatus
 
-from jarvet.batch.identity import identity
 from jarvet.batch.job import Job
 from jarvet.batch.supervisor import supervise
+from jarvet.identity import identity
 
 
 def scan_artifact(expected: str, job: bytes, data: bytes) -> tuple[bytes, bytes]:

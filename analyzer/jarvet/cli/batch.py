@@ -17,7 +17,7 @@ from jarvet.cli.output import STDOUT, Output, plan
 from jarvet.cli.progress import progress_bar
 from jarvet.cli.streams import is_terminal, takes_escapes
 from jarvet.report.wording import counted
-from jarvet.scan.api import CALL_GRAPHS, SOURCES, Progress
+from jarvet.scan.api import Progress
 
 if TYPE_CHECKING:
     from jarvet.batch.artifacts import Inventory
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 FORMATS: Final = ("text", "json")
 LOG_SECONDS: Final = 30.0
 _EXTRA: Final = ("dask", "distributed", "psutil", "cryptography")
-_LEVELS: Final = ("error", "warning", "note")
 _MOST_NAMED: Final = 20
 
 
@@ -80,37 +79,7 @@ _MOST_NAMED: Final = 20
     help="Give up an artifact whose scan needs more.",
 )
 @options.outputs(FORMATS)
-@click.option(
-    "--fail-on",
-    type=click.Choice([*_LEVELS, "never"]),
-    default="warning",
-    show_default=True,
-    help="The lowest level of finding that makes the exit code 1.",
-)
-@click.option("--notes", is_flag=True, help="Report weaker leads too.")
-@click.option(
-    "--select",
-    multiple=True,
-    metavar="RULES",
-    help="Run only these rules: ids, families or CWE-NN, with commas between.",
-)
-@click.option("--ignore", multiple=True, metavar="RULES", help="Do not run these rules.")
-@options.rule_files
-@click.option(
-    "--sources",
-    type=click.Choice(SOURCES),
-    default="remote",
-    show_default=True,
-    help="What is untrusted, as for scan. api suits libraries.",
-)
-@click.option(
-    "--callgraph",
-    type=click.Choice(CALL_GRAPHS),
-    default="cha",
-    show_default=True,
-    help="How virtual calls are resolved.",
-)
-@options.context
+@options.checking
 @click.option("--strict", is_flag=True, help="Exit 3 if an artifact failed, or work was skipped.")
 @options.verbosity
 @click.pass_obj
@@ -242,5 +211,5 @@ def _verdict(
         messages.error("the batch is incomplete, which --strict does not allow")
         return Exit.INCOMPLETE
     fail_on = given["fail_on"]
-    failing = () if fail_on == "never" else _LEVELS[: _LEVELS.index(fail_on) + 1]
+    failing = () if fail_on == "never" else options.LEVELS[: options.LEVELS.index(fail_on) + 1]
     return Exit.FINDINGS if any(each.findings(*failing) for each in results) else Exit.DONE

@@ -5,7 +5,9 @@ from typing import TypeVar
 
 import click
 
-from jarvet.scan.api import CONTEXTS
+from jarvet.scan.api import CALL_GRAPHS, CONTEXTS, SOURCES
+
+LEVELS = ("error", "warning", "note")
 
 Command = TypeVar("Command", bound=Callable[..., object])
 
@@ -61,6 +63,47 @@ def context(command: Command) -> Command:
         type=click.Choice(CONTEXTS),
         help="How pta tells the calls of a method apart.  [default: insensitive]",
     )(command)
+
+
+def checking(command: Command) -> Command:
+    """What is looked for, and what fails."""
+    decorators: list[Callable[[Command], Command]] = [
+        click.option(
+            "--fail-on",
+            type=click.Choice([*LEVELS, "never"]),
+            default="warning",
+            show_default=True,
+            help="The lowest level of finding that makes the exit code 1.",
+        ),
+        click.option("--notes/--no-notes", help="Report weaker leads too."),
+        click.option(
+            "--select",
+            multiple=True,
+            metavar="RULES",
+            help="Run only these rules: ids, families or CWE-NN, with commas between.",
+        ),
+        click.option("--ignore", multiple=True, metavar="RULES", help="Do not run these rules."),
+        rule_files,
+        click.option(
+            "--sources",
+            type=click.Choice(SOURCES),
+            default="remote",
+            show_default=True,
+            help="What is untrusted: remote is what arrives over a network; local adds arguments, "
+            "environment, files and the console; api adds the parameters of public methods.",
+        ),
+        click.option(
+            "--callgraph",
+            type=click.Choice(CALL_GRAPHS),
+            default="cha",
+            show_default=True,
+            help="How virtual calls are resolved.",
+        ),
+        context,
+    ]
+    for decorate in reversed(decorators):
+        command = decorate(command)
+    return command
 
 
 def check_context(given: str | None, algorithm: str, flag: str) -> None:

@@ -16,14 +16,13 @@ from jarvet.cli.output import STDOUT, Output, plan, wrote
 from jarvet.cli.progress import progress_bar
 from jarvet.cli.streams import is_terminal
 from jarvet.report import wording
-from jarvet.scan.api import CALL_GRAPHS, SOURCES, scan
+from jarvet.scan.api import scan
 
 if TYPE_CHECKING:
     from jarvet.findings import ScanResult
     from jarvet.report.sources import SourceRoots
 
 FORMATS: Final = ("text", "json", "sarif", "html", "github", "gitlab")
-_LEVELS: Final = ("error", "warning", "note")
 
 
 @click.command(
@@ -60,38 +59,7 @@ _LEVELS: Final = ("error", "warning", "note")
     type=click.Path(exists=True, path_type=Path),
     help="A folder or jar of sources, to quote lines and give real paths. Repeatable.",
 )
-@click.option(
-    "--fail-on",
-    type=click.Choice([*_LEVELS, "never"]),
-    default="warning",
-    show_default=True,
-    help="The lowest level of finding that makes the exit code 1.",
-)
-@click.option("--notes/--no-notes", help="Report weaker leads too.")
-@click.option(
-    "--select",
-    multiple=True,
-    metavar="RULES",
-    help="Run only these rules: ids, families or CWE-NN, with commas between.",
-)
-@click.option("--ignore", multiple=True, metavar="RULES", help="Do not run these rules.")
-@options.rule_files
-@click.option(
-    "--sources",
-    type=click.Choice(SOURCES),
-    default="remote",
-    show_default=True,
-    help="What is untrusted: remote is what arrives over a network; local adds arguments, "
-    "environment, files and the console; api adds the parameters of public methods.",
-)
-@click.option(
-    "--callgraph",
-    type=click.Choice(CALL_GRAPHS),
-    default="cha",
-    show_default=True,
-    help="How virtual calls are resolved.",
-)
-@options.context
+@options.checking
 @click.option(
     "--jobs",
     type=click.IntRange(min=1),
@@ -163,7 +131,7 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     if strict and result.skipped:
         messages.error("the scan is incomplete, which --strict does not allow")
         return Exit.INCOMPLETE
-    failing = () if fail_on == "never" else _LEVELS[: _LEVELS.index(fail_on) + 1]
+    failing = () if fail_on == "never" else options.LEVELS[: options.LEVELS.index(fail_on) + 1]
     new = [each for each in result.findings if each.baseline != "unchanged"]
     return Exit.FINDINGS if any(each.level in failing for each in new) else Exit.DONE
 
@@ -217,7 +185,9 @@ def _render(
 
 def _summary(result: "ScanResult") -> str:
     levels = Counter[str](finding.level for finding in result.findings)
-    found = ", ".join(wording.counted(levels[level], level) for level in _LEVELS if levels[level])
+    found = ", ".join(
+        wording.counted(levels[level], level) for level in options.LEVELS if levels[level]
+    )
     line = (
         f"Scanned {wording.counted(result.classes, 'class', 'classes')}: {found or 'no findings'}"
     )

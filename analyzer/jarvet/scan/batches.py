@@ -11,9 +11,9 @@ from typing import Final
 from jarvet.checks.work import Job
 
 # A program is cut into this many, within these limits on the bytes of their class files.
-BATCHES: Final = 24
+BATCHES: Final = 64
 MIN_BYTES: Final = 20_000
-MAX_BYTES: Final = 500_000
+MAX_BYTES: Final = 400_000
 _MAX_TAINT_JOBS: Final = 4
 
 

@@ -73,6 +73,7 @@ class _Crew:
         self._staffing = staffing
         self._workers: dict[Connection, BaseProcess] = {}
         self._busy: dict[Connection, Batch] = {}
+        self._retired: list[BaseProcess] = []
 
     def perform(self, waiting: deque[Batch]) -> Iterator[tuple[Batch, Performed]]:
         self._assign(waiting)
@@ -83,9 +84,15 @@ class _Crew:
 
     def dismiss(self) -> None:
         """After Ctrl-C, the running batches are not worth waiting for."""
-        for pipe, worker in self._workers.items():
-            worker.kill()
-            pipe.close()
+        for pipe in list(self._workers):
+            self._retire(pipe)
+        for worker in self._retired:
+            worker.join()
+
+    def _retire(self, pipe: Connection) -> None:
+        self._workers[pipe].kill()
+        self._retired.append(self._workers.pop(pipe))
+        pipe.close()
 
     def _assign(self, waiting: deque[Batch]) -> None:
         idle = [pipe for pipe in self._workers if pipe not in self._busy]
@@ -108,8 +115,7 @@ class _Crew:
             worker.join()
             return batch, _all_lost(batch, _death(worker.exitcode))
         if self._staffing.forks and growth >= _GROWTH_TO_RETIRE:
-            self._workers.pop(pipe).kill()
-            pipe.close()
+            self._retire(pipe)
         return batch, performed
 
     def _hire(self) -> Connection:

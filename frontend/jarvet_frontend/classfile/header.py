@@ -26,8 +26,9 @@ class Header:
         self.version = version
         self.superclass = superclass
         self.interfaces = interfaces
-        # Of the class file, in bytes.
+        # Of the class file, in bytes, and where in it the class's own attributes start.
         self.size = 0
+        self.attributes_at = 0
         self.source_file = ""
         # Names of the fields and methods it refers to; a constructor goes by its class's name.
         self.mentions: list[str] = []
@@ -60,7 +61,7 @@ def read_header(pool: Pool) -> Header:
         [pool.class_name(u2(data, at + 8 + 2 * nth)) for nth in range(interface_count)],
     )
     header.size = len(data)
-    header.source_file = _source_file(pool, end)
+    header.attributes_at = end
     return header
 
 
@@ -83,6 +84,7 @@ def _source_file(pool: Pool, at: int) -> str:
 def index_class(data: bytes) -> Header:
     pool = Pool(data)
     header = read_header(pool)
+    header.source_file = _source_file(pool, header.attributes_at)
     mentions: dict[str, None] = {}
     for index in range(1, pool.count):
         tag = pool.tag(index)

@@ -85,6 +85,8 @@ class NullCheck:
                 faults.append(fault(body.method.full_name, "null", error))
                 self._start_afresh()
             self._engine.costs.charge("null", body.method, start)
+        for analysis in self._analyses:
+            analysis.flow.release()
         return outcome._replace(faults=tuple(faults))
 
     def _start_afresh(self) -> None:

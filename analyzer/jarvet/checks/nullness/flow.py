@@ -48,6 +48,11 @@ class NullFlow:
         frame = Frame(plan, origins, EMPTY, Purpose(_HELPER_DEPTH))
         return frame.state("at", body.statements[0], EMPTY)
 
+    def release(self) -> None:
+        for frame in self._frames.values():
+            frame.release()
+        self._frames.clear()
+
     def successors(self, state: State) -> Successors[State, Site]:
         if state.successors is None:
             entries: list[tuple[Site, State]] = []

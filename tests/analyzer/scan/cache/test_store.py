@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+import jarvet_rules
 from jarvet.cli.main import run
 from jarvet.scan.cache import keys
 from jarvet.scan.cache.store import Store
@@ -73,8 +74,8 @@ def test_a_reader_never_sees_half_of_what_others_write(tmp_path):
 
 
 def test_another_build_of_jarvet_has_other_keys(monkeypatch, tmp_path):
-    monkeypatch.setattr(keys.jarvet_rules, "__path__", [str(tmp_path)])
-    monkeypatch.setattr(keys, "_build", keys._build.__wrapped__)
+    monkeypatch.setattr(jarvet_rules, "__path__", [str(tmp_path)])
+    monkeypatch.setattr(keys, "identity", keys.identity.__wrapped__)
     before = keys.key_of("same")
     (tmp_path / "new.toml").write_text("format = 1")
     assert keys.key_of("same") != before
