@@ -56,21 +56,29 @@ class Dominators:
 def _immediate_dominators(blocks: list[Block]) -> list[int]:
     parents = [-1] * len(blocks)
     parents[0] = 0
+    # The turn in which a block was last found to lie under the dominator being sought. Without
+    # that, a handler with thousands of predecessors would climb from each of them to the top.
+    passed = [0] * len(blocks)
+    turn = 0
     changed = True
     while changed:
         changed = False
         for block in blocks[1:]:
             parent = -1
+            turn += 1
             for predecessor in block.predecessors:
                 other = predecessor.number
                 if parents[other] < 0:
                     continue
-                while parent >= 0 and parent != other:
+                if parent < 0:
+                    parent = other
+                while parent != other and passed[other] != turn:
                     if parent > other:
+                        passed[parent] = turn
                         parent = parents[parent]
                     else:
+                        passed[other] = turn
                         other = parents[other]
-                parent = other
             if parents[block.number] != parent:
                 parents[block.number] = parent
                 changed = True

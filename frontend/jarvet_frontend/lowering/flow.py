@@ -1,5 +1,6 @@
 """Split bytecode into basic blocks. Rewrites of compiler idioms work on these, before SSA."""
 
+from bisect import bisect_left
 from typing import Final
 
 from jarvet_frontend.classfile.errors import ClassFormatError
@@ -127,10 +128,14 @@ def _link(run: Run, following: Run | None, runs: dict[int, Run]) -> None:
 
 
 def _attach_handlers(code: Code, ordered: list[Run], runs: dict[int, Run]) -> None:
-    if len(code.try_ranges) * len(ordered) > MAX_WORK:
+    starts = [run.pc for run in ordered]
+    spans = [
+        (bisect_left(starts, row.start), bisect_left(starts, row.end)) for row in code.try_ranges
+    ]
+    if sum([max(end - first, 0) for first, end in spans]) > MAX_WORK:
         raise ClassFormatError("too many exception handlers")
     landings: dict[int, Run] = {}
-    for row in code.try_ranges:
+    for row, (first, end) in zip(code.try_ranges, spans, strict=True):
         landing = landings.get(row.handler)
         if landing is None:
             handler = _run_at(runs, row.handler)
@@ -138,9 +143,8 @@ def _attach_handlers(code: Code, ordered: list[Run], runs: dict[int, Run]) -> No
             landing.successors.append(handler)
         if row.catches not in landing.catches:
             landing.catches.append(row.catches)
-        start, end = row.start, row.end
-        for run in ordered:
-            if start <= run.pc < end and not _catches_all(run):
+        for run in ordered[first:end]:
+            if not _catches_all(run):
                 run.handlers.append((row.catches, landing))
 
 
