@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from jarvet_frontend.ir.body import Body, Stmt, Var
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 from jarvet_frontend.ir.order import Dominators
 from jarvet_frontend.ir.statements import Cast, Const, Copy, Return
 
@@ -49,3 +49,13 @@ class Shape:
             for source in block.predecessors
             if source.number >= block.number
         ]
+
+
+def blocks_between(first: Block, ends: list[Block]) -> set[Block]:
+    """Those on the ways from `first` to the `ends`, all of which it dominates."""
+    found = {first, *ends}
+    waiting = list(found - {first})
+    for block in waiting:
+        waiting += [each for each in block.predecessors if each not in found]
+        found.update(block.predecessors)
+    return found

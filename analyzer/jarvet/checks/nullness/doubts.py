@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from jarvet.checks.nullness import sources
-from jarvet.checks.nullness.fates import names_of, tested_for_null
+from jarvet.checks.nullness.reach import names_of, tested_for_null
 from jarvet.checks.nullness.trail import Passed, Trail, holds_null
 from jarvet.paths.control import Basis, Control
 from jarvet.paths.exceptions import NULL_POINTER, is_written

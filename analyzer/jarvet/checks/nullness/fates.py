@@ -3,13 +3,16 @@
 This is the cheap filter. It may say that a harmless null harms, and then the paths decide.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import partial
 from typing import Final, NamedTuple
 
+from jarvet.checks.nullness.reach import Edge, Reach, Use, names_of, tested_for_null, unguarded_uses
 from jarvet.checks.nullness.uses import Uses
 from jarvet.paths import slots
 from jarvet.paths.control import Control
 from jarvet.paths.surroundings import Surroundings
+from jarvet.solvers.reaching import Goals, Joins
 from jarvet.values.shape import returns_of, uncast
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir import statements as ir
@@ -30,19 +33,20 @@ class Fate(NamedTuple):
     stored: frozenset[str] = frozenset()
 
 
+# A variable, how many more calls to enter, and whether the null came in by a parameter.
+_Node = tuple[Var, int, bool]
+
 _NONE: Final = Fate()
 HARMS: Final = Fate(harms=True)
 
 
-def tested_for_null(statement: Stmt) -> tuple[Var, Block, Block] | None:
-    """The variable, where control goes if it is null, and where if not."""
-    if type(statement) is not ir.If:
-        return None
-    left, right = statement.operands
-    if NULL not in (left.type, right.type) or left.type == right.type:
-        return None
-    equal, other = statement.block.successors[:: 1 if statement.operator == "eq" else -1]
-    return (left if right.type == NULL else right), equal, other
+def _joined(first: Fate, second: Fate) -> Fate:
+    return Fate(
+        first.harms or second.harms,
+        first.is_returned or second.is_returned,
+        first.is_tested or second.is_tested,
+        first.stored | second.stored,
+    )
 
 
 def has_null_return(body: Body) -> bool:
@@ -68,50 +72,6 @@ def sources_of(values: list[Var]) -> list[tuple[Var, Stmt]]:
     return found
 
 
-def names_of(variable: Var) -> list[Var]:
-    names = [uncast(variable)]
-    for name in names:
-        for use in name.uses:
-            if type(use) in (ir.Copy, ir.Cast) and use.result is not None:
-                names.append(use.result)
-    return names
-
-
-def unguarded_uses(variable: Var, test: Stmt | None = None) -> Iterator[tuple[Stmt, Var]]:
-    """Those that a null can reach from the definition, or else from the null side of a `test`."""
-    names = names_of(variable)
-    uses = [(use, name) for name in names for use in name.uses]
-    closed = {
-        (use.block, found[2]) for use, _ in uses if (found := tested_for_null(use)) is not None
-    }
-    if not closed:
-        yield from uses
-        return
-    made = names[0].definition
-    assert made is not None
-    found = None if test is None else tested_for_null(test)
-    edges = {(test.block, found[1])} if test and found else set()
-    waiting = [found[1]] if found else [made.block]
-    waiting = [] if found and found[1] is made.block else waiting
-    reached = set(waiting)
-    for block in waiting:
-        for following in block.exits():
-            if (block, following) not in closed:
-                edges.add((block, following))
-                if following not in reached and following is not made.block:
-                    reached.add(following)
-                    waiting.append(following)
-    for use, name in uses:
-        if type(use) is not ir.Phi:
-            if use.block in reached:
-                yield use, name
-        elif any(
-            operand is name and (source, use.block) in edges
-            for source, operand in zip(use.block.predecessors, use.operands, strict=True)
-        ):
-            yield use, name
-
-
 class Fates:
     """Given `control`, a callee's uses that could only give a note do no harm."""
 
@@ -119,40 +79,65 @@ class Fates:
         self._control = control
         self._around = around
         self._uses = uses
-        self._of_variables: dict[tuple[Var, int], Fate] = {}
+        self._of_variables = Joins(self._expand, _joined)
+        self._harming = Goals(self._expand_for_harm)
+        self._after_tests: dict[Var, Goals[Block | Edge]] = {}
         self._of_slots: dict[tuple[Body, str, int], Fate] = {}
 
     def of(self, variable: Var, depth: int = DEPTH) -> Fate:
-        fate = self._of_variables.get((variable, depth))
-        if fate is None:
-            fate = self._of_variables[variable, depth] = self.after(None, variable, depth)
-        return fate
-
-    def after(self, test: Stmt | None, variable: Var, depth: int = DEPTH) -> Fate:
-        harms = is_returned = is_tested = False
         is_handed = depth < DEPTH and type(variable.definition) is ir.Parameter
+        return self._of_variables.of((variable, depth, is_handed))
+
+    def harms_after(self, test: Stmt) -> bool:
+        """Whether the variable may do harm on the null side of its test for null."""
+        found = tested_for_null(test)
+        assert found is not None
+        variable, if_null, _ = found
+        if variable not in self._after_tests:
+            self._after_tests[variable] = Goals(partial(self._harms_at, variable, Reach(variable)))
+        return self._after_tests[variable].reaches([(test.block, if_null)])
+
+    def _harms_at(
+        self, variable: Var, reach: Reach, place: Block | Edge
+    ) -> tuple[bool, list[Block | Edge]]:
+        uses, following = reach.step(place)
+        fate, results = self._by_uses(uses, DEPTH, False)
+        # A null that comes round a loop into the same variable meets the test again.
+        others = [each for each in results if each is not variable]
+        return fate.harms or (bool(others) and self._harming.reaches(others, variable)), following
+
+    def _expand(self, node: _Node) -> tuple[Fate, list[_Node]]:
+        variable, depth, is_handed = node
+        fate, results = self._by_uses(unguarded_uses(variable), depth, is_handed)
+        return fate, [(each, depth, is_handed) for each in results]
+
+    def _expand_for_harm(self, variable: Var) -> tuple[bool, list[Var]]:
+        fate, results = self._by_uses(unguarded_uses(variable), DEPTH, False)
+        return fate.harms, results
+
+    def _by_uses(self, uses: Iterable[Use], depth: int, is_handed: bool) -> tuple[Fate, list[Var]]:
+        """What they do themselves, and the variables that they pass the null on to."""
+        harms = is_returned = is_tested = False
         stored: set[str] = set()
-        waiting = [variable]
-        for current in waiting:
-            for use, name in unguarded_uses(current, test if current is variable else None):
-                if type(use) in (ir.Copy, ir.Cast):
+        results: list[Var] = []
+        for use, name in uses:
+            if type(use) in (ir.Copy, ir.Cast):
+                continue
+            if any(each.value is name for each in self._uses.at(use)):
+                harms = harms or not (is_handed and self._is_shaded(use, False))
+                if type(use) is not ir.Return:
                     continue
-                if any(each.value is name for each in self._uses.at(use)):
-                    harms = harms or not (is_handed and self._is_shaded(use, False))
-                    if type(use) is not ir.Return:
-                        continue
-                fate = self._at(use, name, depth)
-                is_tested |= fate.is_tested
-                stored |= fate.stored
-                harms = harms or (fate.harms and not (is_handed and self._is_shaded(use, False)))
-                for slot in () if harms else fate.stored:
-                    later = self._once_stored(use, slot, depth)
-                    harms, is_returned = harms or later.harms, is_returned or later.is_returned
-                is_returned |= type(use) is ir.Return
-                result = use.result
-                if fate.is_returned and result and result.kind == "A" and result not in waiting:
-                    waiting.append(result)
-        return Fate(harms, is_returned, is_tested, frozenset(stored))
+            fate = self._at(use, name, depth)
+            is_tested |= fate.is_tested
+            stored |= fate.stored
+            harms = harms or (fate.harms and not (is_handed and self._is_shaded(use, False)))
+            for slot in () if harms else fate.stored:
+                later = self._once_stored(use, slot, depth)
+                harms, is_returned = harms or later.harms, is_returned or later.is_returned
+            is_returned |= type(use) is ir.Return
+            if fate.is_returned and use.result and use.result.kind == "A":
+                results.append(use.result)
+        return Fate(harms, is_returned, is_tested, frozenset(stored)), results
 
     def _is_shaded(self, use: Stmt, by_flags: bool) -> bool:
         mask = 0 if self._control is None else self._control.shaded(use.body, by_flags)

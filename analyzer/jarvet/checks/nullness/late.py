@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from jarvet.checks.nullness.fates import names_of, tested_for_null
+from jarvet.checks.nullness.reach import names_of, tested_for_null
 from jarvet.checks.nullness.uses import dereferenced, is_java
 from jarvet_frontend.ir.body import Block, Body, Origin, Stmt, Var
 

@@ -1,20 +1,20 @@
 """Where a method comes by a null that is worth following."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from jarvet.checks.nullness.fates import HARMS, Fate, Fates, tested_for_null
+from jarvet.checks.nullness.fates import HARMS, Fate, Fates
 from jarvet.checks.nullness.producers import Producers
+from jarvet.checks.nullness.reach import tested_for_null
+from jarvet.checks.nullness.rereads import Rereads
 from jarvet.checks.nullness.sources import TEST, Sources
 from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import is_java
-from jarvet.paths import slots
 from jarvet.paths.facts import NOTHING, Fact, Label
 from jarvet.paths.store import Cell
 from jarvet.paths.surroundings import Surroundings
 from jarvet.values.shape import uncast
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Block, Body, Origin, Stmt, Var
+from jarvet_frontend.ir.body import Body, Origin, Stmt, Var
 
 
 class Origins(NamedTuple):
@@ -57,6 +57,7 @@ class OriginFinder:
         """The nulls that may harm the method, or be returned or stored by it, as is `wanted`."""
         found = Origins({}, set(), set(), {}, [])
         is_own = wanted == HARMS
+        rereads = Rereads(self._around, self._fates, body)
         for statement in (
             body.statements if wanted.harms or wanted.is_returned or wanted.stored else ()
         ):
@@ -68,7 +69,7 @@ class OriginFinder:
                     self._add_blanks(statement, result, wanted, found)
             if isinstance(statement, ir.Call):
                 self._add_effect(statement, wanted, found)
-            elif is_own and type(statement) is ir.If and self._is_contradicted(statement):
+            elif is_own and type(statement) is ir.If and self._is_contradicted(statement, rereads):
                 found.facts[statement] = Fact(True, Label(statement, TEST))
         return found
 
@@ -104,41 +105,11 @@ class OriginFinder:
             values = [*call.actuals, call.result]
             found.holders.extend([each for each in values if each and each.kind == "A"])
 
-    def _is_contradicted(self, test: Stmt) -> bool:
+    def _is_contradicted(self, test: Stmt, rereads: Rereads) -> bool:
         found = tested_for_null(test)
         if found is None or test.origin is not Origin.SOURCE or not is_java(test.body.method):
             return False
-        if self._fates.after(test, found[0]).harms:
+        if self._fates.harms_after(test):
             return True
         made = uncast(found[0]).definition
-        return made is not None and any(
-            self._fates.of(again).harms for again in self._read_again(made, found[1])
-        )
-
-    def _read_again(self, first: Stmt, start: Block) -> Iterator[Var]:
-        """The same field or answer, read where a null may still be in it."""
-        slot = self._slot(first)
-        if not slot:
-            return
-        waiting = [start]
-        seen = {start, first.block}
-        for block in waiting:
-            exits = block.exits()
-            for statement in block.statements:
-                if self._slot(statement) == slot:
-                    if statement.result is None:
-                        exits = []
-                        break
-                    yield statement.result
-                elif (test := tested_for_null(statement)) is not None:
-                    made = uncast(test[0]).definition
-                    exits = [test[1]] if made is not None and self._slot(made) == slot else exits
-            waiting += [each for each in exits if each not in seen]
-            seen.update(exits)
-
-    def _slot(self, statement: Stmt) -> str:
-        if isinstance(statement, ir.FieldAccess):
-            return self._around.fields[statement.field]
-        if type(statement) is ir.Invoke and self._around.models[statement.method].is_query:
-            return slots.answer(statement.method)
-        return ""
+        return made is not None and rereads.harm(made, found[1])

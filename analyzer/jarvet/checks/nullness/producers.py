@@ -3,7 +3,8 @@
 from typing import Final
 
 from jarvet.checks.nullness.contracts import Contracts, Nullness
-from jarvet.checks.nullness.fates import DEPTH, Fates, names_of, returned_by, sources_of
+from jarvet.checks.nullness.fates import DEPTH, Fates, returned_by, sources_of
+from jarvet.checks.nullness.reach import names_of
 from jarvet.checks.nullness.sources import ANNOTATED, Sources
 from jarvet.checks.nullness.unset import Unset
 from jarvet.paths import slots

@@ -3,7 +3,8 @@
 from typing import Final
 
 from jarvet.checks.nullness.contracts import Contracts, Nullness
-from jarvet.checks.nullness.fates import Fates, tested_for_null
+from jarvet.checks.nullness.fates import Fates
+from jarvet.checks.nullness.reach import tested_for_null
 from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import is_java
 from jarvet.paths.control import Control
@@ -15,7 +16,7 @@ from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.descriptors import NULL, package_of
 from jarvet_frontend.classfile.model import Field, Method
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Origin, Stmt
+from jarvet_frontend.ir.body import Body, Origin, Stmt
 from jarvet_rules import schema
 
 # The kinds of label.
@@ -47,6 +48,7 @@ class Sources:
     ) -> None:
         self._around = around
         self._program = around.program
+        self._first_knowing: dict[Body, int] = {}
         self._contracts = contracts
         self._fates = fates
         self._control = control
@@ -191,9 +193,14 @@ class Sources:
         models = self._around.models
         if not isinstance(statement, ir.Call) or models[statement.method].container is None:
             return False
-        return any(
-            isinstance(each, ir.Call)
-            and (entry := models[each.method].container) is not None
-            and entry.does in _KNOWING
-            for each in statement.body.statements[: statement.index]
-        )
+        body = statement.body
+        if body not in self._first_knowing:
+            knowing = (
+                each.index
+                for each in body.statements
+                if isinstance(each, ir.Call)
+                and (entry := models[each.method].container) is not None
+                and entry.does in _KNOWING
+            )
+            self._first_knowing[body] = next(knowing, len(body.statements))
+        return self._first_knowing[body] < statement.index

@@ -3,7 +3,7 @@
 from typing import Final
 
 from jarvet.checks.nullness import sources, wording
-from jarvet.checks.nullness.fates import tested_for_null
+from jarvet.checks.nullness.reach import tested_for_null
 from jarvet.checks.nullness.states import State
 from jarvet.checks.nullness.trail import Passed, Trail, holds_null
 from jarvet.checks.places import place_of, short_name

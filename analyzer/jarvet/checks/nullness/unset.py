@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from jarvet.checks.nullness.fates import Fates, names_of
+from jarvet.checks.nullness.fates import Fates
+from jarvet.checks.nullness.reach import names_of
 from jarvet.checks.nullness.uses import is_java
 from jarvet.paths import slots
 from jarvet.paths.store import Cell
@@ -77,7 +78,8 @@ class Unset:
         if type(statement) is ir.New:
             left = self.left_by(statement.method)
             if not (left and is_for_caller and self._fates.of(made, 1).is_returned):
-                left = [slot for slot in left if self._is_used(made, slot, statement)]
+                read = self._may_be_read(made, left, statement)
+                left = [slot for slot in read if self._fates.of_slot_after(statement, slot).harms]
             return [(0, slot, ()) for slot in left]
         if type(statement) is ir.Parameter and not statement.position:
             method = statement.body.method
@@ -99,9 +101,11 @@ class Unset:
         is_used = self._fates.of_slot_after(statement, slots.CONTENTS).harms
         return list(range(count)) if is_used and (length or _is_loaded(uses)) else []
 
-    def _is_used(self, made: Var, slot: str, creation: Stmt) -> bool:
-        around = self._around
+    def _may_be_read(self, made: Var, empty: list[str], creation: Stmt) -> list[str]:
+        around, unread = self._around, set(empty)
         for use in [use for name in names_of(made) for use in name.uses]:
+            if not unread:
+                break
             bodies = around.targets.of(use).bodies if isinstance(use, ir.Call) else ()
             is_kept = (
                 type(use) in (ir.PutField, ir.New) and len(creation.body.blocks) <= _FEW_BLOCKS
@@ -111,10 +115,13 @@ class Unset:
                 for each in bodies
                 if each.parameters
             )
-            is_read = type(use) is ir.GetField and around.fields[use.field] == slot
-            if is_kept or is_read or any(slot in around.footprints.of(b).reads for b in bodies):
-                return self._fates.of_slot_after(creation, slot).harms
-        return False
+            if is_kept:
+                return empty
+            if type(use) is ir.GetField:
+                unread.discard(around.fields[use.field])
+            for body in bodies:
+                unread.difference_update(around.footprints.of(body).reads)
+        return [slot for slot in empty if slot not in unread]
 
     def left_by(self, constructor: MethodRef) -> list[str]:
         if constructor not in self._left:
