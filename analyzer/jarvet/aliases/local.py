@@ -3,6 +3,8 @@
 This is the cheap answer. It ignores overwriting, and takes parameters to be different objects.
 """
 
+from heapq import merge
+from itertools import count
 from typing import Final, NamedTuple
 
 from jarvet.aliases.scope import Scopes
@@ -37,12 +39,17 @@ class _Assignment(NamedTuple):
     target: Name
 
 
+# With its position among those of one base.
+_Entry = tuple[int, Stmt, _Assignment]
+
+
 class LocalAliases:
     def __init__(self, graph: OnDemandGraph, scopes: Scopes) -> None:
         self._graph = graph
         self._scopes = scopes
         self._assignments: dict[tuple[Stmt, int], list[_Assignment]] = {}
         self._names: dict[tuple[Name, Stmt], list[Name]] = {}
+        self._indexes: dict[tuple[Var | FieldRef, Body, int], dict[Path, list[_Entry]]] = {}
         self._statics: dict[Body, list[Stmt]] = {}
         self._summaries: dict[tuple[Body, int], list[_Assignment]] = {}
 
@@ -63,21 +70,40 @@ class LocalAliases:
         waiting = [start]
         for name in waiting:
             back = found[name]
-            for statement in self._statements_about(name.base, after.body):
-                if len(found) > _MAX_NAMES or not scope.may_precede(statement, after):
+            index = self._index(name.base, after.body, calls)
+            prefixes = [name.path[:length] for length in range(len(name.path) + 1)]
+            last = None
+            for _, statement, (source, target) in merge(*[index.get(e, ()) for e in prefixes]):
+                if statement is not last and len(found) > _MAX_NAMES:
+                    break
+                if not scope.may_precede(statement, after):
                     continue
-                for source, target in self._assigned(statement, calls):
-                    steps = []
-                    if len(target.path) <= back and _starts_with(name, target):
-                        steps.append((target, source, back - len(target.path) + len(source.path)))
-                    if ahead and _starts_with(name, source):
-                        steps.append((source, target, len(target.path) - 1))
-                    for old, new, further in steps:
-                        other = Name(new.base, new.path + name.path[len(old.path) :])
-                        if len(other.path) <= MAX_PATH and found.get(other, -2) < further:
-                            found[other] = further
-                            waiting.append(other)
+                last, steps = statement, []
+                if len(target.path) <= back and _starts_with(name, target):
+                    steps.append((target, source, back - len(target.path) + len(source.path)))
+                if ahead and _starts_with(name, source):
+                    steps.append((source, target, len(target.path) - 1))
+                for old, new, further in steps:
+                    other = Name(new.base, new.path + name.path[len(old.path) :])
+                    if len(other.path) <= MAX_PATH and found.get(other, -2) < further:
+                        found[other] = further
+                        waiting.append(other)
         return list(found)
+
+    def _index(self, base: Var | FieldRef, body: Body, calls: int) -> dict[Path, list[_Entry]]:
+        """Its assignments, of which there may be thousands, by the path on its side."""
+        key = (base, body, calls)
+        if key not in self._indexes:
+            index: dict[Path, list[_Entry]] = {}
+            order = count()
+            for statement in self._statements_about(base, body):
+                for each in self._assigned(statement, calls):
+                    # A fluent call assigns its receiver to itself.
+                    if each.source != each.target or each.source.path:
+                        for path in {name.path for name in each if name.base == base}:
+                            index.setdefault(path, []).append((next(order), statement, each))
+            self._indexes[key] = index
+        return self._indexes[key]
 
     def _statements_about(self, base: Var | FieldRef, body: Body) -> list[Stmt]:
         if isinstance(base, Var):

@@ -1,13 +1,19 @@
 """One method as the sparse analyses walk it: from each use of an object to the next."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from enum import Flag
-from typing import NamedTuple
+from functools import cached_property
+from typing import Final, NamedTuple
 
+from jarvet.values.shape import blocks_between
 from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
-from jarvet_frontend.ir.statements import Call, Cast, Copy, Phi, Return, Throw
+from jarvet_frontend.ir.statements import Call, Cast, Copy, Parameter, Phi, Return, Throw
 from jarvet_frontend.program.library import Library
+
+# More ways than this from one statement lead through a relay.
+WIDEST_FAN: Final = 16
 
 
 class Edges(Flag):
@@ -19,11 +25,25 @@ class Edges(Flag):
 
 
 class Onward(NamedTuple):
-    """The uses that lie ahead, and whether the method can end with the object still there."""
+    """The uses that lie ahead, and whether the method can end with a parameter still there.
+
+    The rest lies behind the `relays`, from which the asker must go on by all edges. Thousands of
+    uses that can each be skipped would otherwise have millions of next uses between them.
+    """
 
     uses: list[Stmt]
     returns: bool
     throws: bool = False
+    relays: tuple[Stmt, ...] = ()
+
+
+class Selection:
+    """Some of a variable's uses."""
+
+    def __init__(self, uses: Iterable[Stmt]) -> None:
+        self.by_block: dict[Block, list[Stmt]] = {}
+        for use in sorted(uses, key=_index):
+            self.by_block.setdefault(use.block, []).append(use)
 
 
 class Scope:
@@ -34,10 +54,12 @@ class Scope:
         self._library = library
         self._roots: dict[Var, Var] = {}
         self._names: dict[Var, list[Var]] = {}
-        self._uses: dict[Var, dict[Block, list[Stmt]]] = {}
-        self._onward: dict[tuple[Var, Stmt, Edges, bool], Onward] = {}
+        self._uses: dict[Var, Selection] = {}
+        self._onward: dict[tuple[Selection, Stmt, Edges], Onward] = {}
+        self._later: dict[tuple[Var, Stmt, Edges], Onward] = {}
+        self._live: dict[Var, set[Block]] = {}
+        self._incoming: dict[Phi, dict[Var, list[tuple[Var, Block]]]] = {}
         self._immutable: dict[Var, bool] = {}
-        self._earlier_blocks: dict[Block, set[Block]] = {}
 
     def root(self, name: Var) -> Var:
         root = self._roots.get(name)
@@ -88,34 +110,72 @@ class Scope:
         return self.body.parameters.index(root) if root in self.body.parameters else None
 
     def uses(self, root: Var) -> list[Stmt]:
-        return [use for uses in self._uses_by_block(root).values() for use in uses]
+        return [use for uses in self._all_uses(root).by_block.values() for use in uses]
 
-    def _uses_by_block(self, root: Var) -> dict[Block, list[Stmt]]:
-        by_block = self._uses.get(root)
-        if by_block is None:
-            by_block = self._uses[root] = {}
+    def _all_uses(self, root: Var) -> Selection:
+        selection = self._uses.get(root)
+        if selection is None:
             uses = {use for name in self.names(root) for use in name.uses}
-            for use in sorted(uses, key=_index):
-                if not isinstance(use, (Copy, Cast)):
-                    by_block.setdefault(use.block, []).append(use)
-        return by_block
+            selection = Selection([use for use in uses if not isinstance(use, (Copy, Cast))])
+            self._uses[root] = selection
+        return selection
 
-    def next_uses(self, root: Var, after: Stmt, edges: Edges) -> Onward:
+    def incoming(self, phi: Phi, root: Var) -> list[tuple[Var, Block]]:
+        """The phi's operands that have this root, each with the block that it comes from."""
+        by_root = self._incoming.get(phi)
+        if by_root is None:
+            by_root = self._incoming[phi] = {}
+            for value, source in zip(phi.operands, phi.block.predecessors, strict=True):
+                by_root.setdefault(self.root(value), []).append((value, source))
+        return by_root.get(root, [])
+
+    def _live_blocks(self, root: Var) -> set[Block]:
+        live = self._live.get(root)
+        if live is None:
+            assert root.definition is not None
+            ends: list[Block] = []
+            for use in self.uses(root):
+                if isinstance(use, Phi):
+                    ends += [source for _, source in self.incoming(use, root)]
+                else:
+                    ends.append(use.block)
+            live = self._live[root] = blocks_between(root.definition.block, ends)
+        return live
+
+    def next_uses(
+        self, root: Var, after: Stmt, edges: Edges, among: Selection | None = None
+    ) -> Onward:
         """The first use on each path. A phi does not count as first, so paths go on past it."""
-        return self._walk_once(root, after, edges, True)
-
-    def later_uses(self, root: Var, after: Stmt, edges: Edges) -> Onward:
-        return self._walk_once(root, after, edges, False)
-
-    def _walk_once(self, root: Var, after: Stmt, edges: Edges, first_only: bool) -> Onward:
-        key = (root, after, edges, first_only)
-        onward = self._onward.get(key)
+        among = among or self._all_uses(root)
+        onward = self._onward.get((among, after, edges))
         if onward is None:
-            onward = self._onward[key] = self._walk(root, after, edges, first_only)
+            onward = self._walk(root, among, after, edges, WIDEST_FAN)
+            if onward.relays:
+                # If relays are needed anyway, near ones are shared by more starts.
+                onward = self._walk(root, among, after, edges, 0)
+            self._onward[among, after, edges] = onward
         return onward
 
-    def _walk(self, root: Var, after: Stmt, edges: Edges, first_only: bool) -> Onward:
-        by_block = self._uses_by_block(root)
+    def is_used_later(self, root: Var, after: Stmt) -> bool:
+        waiting = [after]
+        for start in waiting:
+            onward = self.next_uses(root, start, Edges.ALL)
+            if onward.uses:
+                return True
+            waiting += [each for each in onward.relays if each not in waiting]
+        return False
+
+    def later_uses(self, root: Var, after: Stmt, edges: Edges) -> Onward:
+        key = (root, after, edges)
+        if key not in self._later:
+            self._later[key] = self._walk(root, self._all_uses(root), after, edges, None)
+        return self._later[key]
+
+    def _walk(
+        self, root: Var, among: Selection, after: Stmt, edges: Edges, most: int | None
+    ) -> Onward:
+        """Given `most`, it finds only first uses, and leaves the rest to relays past so many."""
+        by_block, first_only = among.by_block, most is not None
         start = after.block
         found: dict[Stmt, None] = {}
         ends: list[Stmt] = []
@@ -130,11 +190,11 @@ class Scope:
             ends.append(after)
         elif Edges.NORMAL in edges:
             own = by_block.get(start, [])
-            later = own[bisect_right(own, after.index, key=_index) :]
-            later = [use for use in later if not isinstance(use, Phi)]
-            if later and first_only:
-                return Onward(later[:1], False)
-            found = dict.fromkeys(later)
+            for position in range(bisect_right(own, after.index, key=_index), len(own)):
+                if not isinstance(own[position], Phi):
+                    if first_only:
+                        return Onward([own[position]], False)
+                    found[own[position]] = None
             exits = start.exits()
             ends.append(start.statements[-1])
         else:
@@ -142,8 +202,10 @@ class Scope:
         # Whoever comes round a loop to the definition finds another object in the variable.
         seen = {root.definition.block}
         waiting = [(start, block) for block in exits]
+        live = None if isinstance(root.definition, Parameter) else self._live_blocks(root)
+        relays: list[Stmt] = []
         for source, block in waiting:
-            is_new = block not in seen
+            is_new = block not in seen and (live is None or block in live)
             seen.add(block)
             for use in by_block.get(block, ()):
                 if isinstance(use, Phi):
@@ -152,29 +214,39 @@ class Scope:
                 elif is_new:
                     found[use] = None
                     is_new = not first_only
-            if is_new:
+            if not is_new:
+                continue
+            exits = block.exits()
+            if most is not None and (len(found) > most or len(exits) > WIDEST_FAN):
+                relays.append(block.statements[-1])
+            else:
                 ends.append(block.statements[-1])
-                waiting += [(block, following) for following in block.exits()]
-        kinds = set(map(type, ends))
-        return Onward(list(found), Return in kinds, Throw in kinds)
+                waiting += [(block, following) for following in exits]
+        kinds = set(map(type, ends if live is None else ()))
+        return Onward(list(found), Return in kinds, Throw in kinds, tuple(relays))
 
     def may_precede(self, first: Stmt, second: Stmt) -> bool:
         """Whether `first` can have run when `second` has. A statement precedes itself."""
         if first.block is second.block and first.index <= second.index:
             return True
-        return first.block in self._blocks_before(second.block)
+        return self._earlier[second.block.number] >> first.block.number & 1 != 0
 
     def may_repeat(self, statement: Stmt) -> bool:
-        return statement.block in self._blocks_before(statement.block)
+        return self._earlier[statement.block.number] >> statement.block.number & 1 != 0
 
-    def _blocks_before(self, last: Block) -> set[Block]:
-        earlier = self._earlier_blocks.get(last)
-        if earlier is None:
-            waiting = list(last.predecessors)
-            earlier = self._earlier_blocks[last] = set(waiting)
-            for block in waiting:
-                waiting += [each for each in block.predecessors if each not in earlier]
-                earlier.update(block.predecessors)
+    @cached_property
+    def _earlier(self) -> list[int]:
+        """For each block, a mask of those that lead to it."""
+        earlier = [0] * len(self.body.blocks)
+        changed = True
+        while changed:
+            changed = False
+            for block in self.body.blocks:
+                mask = 0
+                for source in block.predecessors:
+                    mask |= earlier[source.number] | 1 << source.number
+                changed |= mask != earlier[block.number]
+                earlier[block.number] = mask
         return earlier
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Final
 
-from jarvet.checks.taint.states import Holds, Leaves, State
+from jarvet.checks.taint.states import Holds, Leaves, State, without_relays
 from jarvet.engine import Engine
 from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call, Parameter
@@ -19,7 +19,7 @@ def is_doubtful(engine: Engine, path: Sequence[State]) -> bool:
     callee. It is no doubt if an alias query has found the receiver's classes.
     """
     entered: set[Stmt] = set()
-    for state, following in pairwise(path):
+    for state, following in pairwise(without_relays(path)):
         made = following.base.definition if isinstance(following, Holds) else None
         if isinstance(state, Holds) and isinstance(made, Parameter):
             entered.add(state.at)

@@ -28,6 +28,7 @@ from jarvet.checks.taint.states import (
     Holds,
     Leaves,
     Reenters,
+    Relays,
     Shared,
     State,
 )
@@ -71,6 +72,8 @@ class TaintFlow:
                 return Successors()
             case Holds():
                 return self._from_use(state)
+            case Relays():
+                return Successors(self._spread.relayed(state))
             case Leaves() | Changes():
                 return Successors(exits=True)
             case Harms():

@@ -6,6 +6,7 @@ same test on all of them. A helper method counts by what holds where it returns.
 
 import operator
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Final
 
 from jarvet.checks.taint.allowlists import Allowlists
@@ -17,9 +18,9 @@ from jarvet.checks.taint.alphabets import (
 )
 from jarvet.checks.taint.assertions import Assertion, assertions_in
 from jarvet.checks.taint.catalog import Catalog
-from jarvet.checks.taint.loops import is_length, scans_of
+from jarvet.checks.taint.loops import character_reads, is_length, scans_of
 from jarvet.checks.taint.risks import HAS_PREFIX, NO_RULES, RuleIds
-from jarvet.checks.taint.subjects import SubjectFinder
+from jarvet.checks.taint.subjects import SubjectFinder, Subjects
 from jarvet.engine import Engine
 from jarvet.values.conditions import Comparison, Condition, IsAmong, IsNull, IsTrue
 from jarvet.values.matching import holds, operand
@@ -49,7 +50,10 @@ class Guards:
         self.allowlists = Allowlists(engine)
         self.subjects = SubjectFinder(engine, catalog)
         self._tests: dict[tuple[Var, int], _Tests] = {}
-        self._assertions: dict[Body, list[Assertion]] = {}
+        self._by_subjects: dict[tuple[Subjects, str, int], _Tests] = {}
+        self._testing: dict[Var, list[Stmt]] = {}
+        self._assertions: dict[Body, dict[Block, list[Assertion]]] = {}
+        self._character_reads: dict[Var, list[Stmt]] = {}
         self._overridden: dict[str, RuleIds] = {}
 
     def safe_at(self, root: Var, use: Stmt) -> RuleIds:
@@ -73,10 +77,36 @@ class Guards:
         tests = [self.tests(use.result, 1) for use in uses if use.result is not None]
         return any(each.exist and each.on_return(_RETURNS) for each in tests)
 
-    def assertions(self, body: Body) -> list[Assertion]:
+    def assertions(self, block: Block) -> list[Assertion]:
+        body = block.body
         if body not in self._assertions:
-            self._assertions[body] = assertions_in(self.engine, self.catalog, body)
-        return self._assertions[body]
+            by_block: dict[Block, list[Assertion]] = {}
+            for each in assertions_in(self.engine, self.catalog, body):
+                by_block.setdefault(each[0].block, []).append(each)
+            self._assertions[body] = by_block
+        return self._assertions[body].get(block, [])
+
+    def testing(self, value: Var) -> list[Stmt]:
+        """Its uses that may be part of a test."""
+        if value not in self._testing:
+            self._testing[value] = [use for use in value.uses if self._may_test(use)]
+        return self._testing[value]
+
+    def _may_test(self, use: Stmt) -> bool:
+        if not isinstance(use, ir.Invoke):
+            # A test for null is of use only beside another one.
+            return isinstance(use, ir.Switch) or (
+                isinstance(use, ir.If) and use.operands[0].kind == "I"
+            )
+        is_helper = use.result is None or use.result.type == "Z"
+        return bool(self.catalog.guards.find(use.method)) or (
+            is_helper and not self.engine.graph.library.effects(use).known
+        )
+
+    def character_reads(self, value: Var) -> list[Stmt]:
+        if value not in self._character_reads:
+            self._character_reads[value] = character_reads(value)
+        return self._character_reads[value]
 
     def _tested_at(self, root: Var, use: Stmt) -> RuleIds:
         tests = self.tests(root, 0)
@@ -84,22 +114,24 @@ class Guards:
             return NO_RULES
         if not isinstance(use, ir.Phi):
             return tests.in_place(tests.before(use))
-        scope = self.engine.scopes[use.body]
-        incoming = zip(use.operands, use.block.predecessors, strict=True)
-        sources = [source for value, source in incoming if scope.root(value) is root]
-        ways = [tests.along(each, use.block) for each in sources]
+        incoming = self.engine.scopes[use.body].incoming(use, root)
+        ways = [tests.along(source, use.block) for _, source in incoming]
         return tests.in_place(tests.everything.intersection(*ways))
 
     def tests(self, root: Var, depth: int) -> "_Tests":
         if (root, depth) not in self._tests:
-            self._tests[root, depth] = _Tests(self, root, depth)
+            subjects = self.subjects.find(root)
+            key = (subjects, root.kind, depth)
+            if key not in self._by_subjects:
+                self._by_subjects[key] = _Tests(self, root, subjects, depth)
+            self._tests[root, depth] = self._by_subjects[key]
         return self._tests[root, depth]
 
 
 class _Tests:
     """Those of one value. `depth` counts the helper methods that lead to its method."""
 
-    def __init__(self, guards: Guards, root: Var, depth: int) -> None:
+    def __init__(self, guards: Guards, root: Var, subjects: Subjects, depth: int) -> None:
         assert root.definition is not None
         self._guards = guards
         self._values = guards.engine.values
@@ -107,19 +139,16 @@ class _Tests:
         self._depth = depth
         self._body = root.definition.body
         self.everything = self._families.everything
-        self._subjects = guards.subjects.find(root)
-        uses = {use for each in self._subjects.texts | self._subjects.paths for use in each.uses}
-        self._calls = {use for use in uses if isinstance(use, ir.Invoke) and self._may_test(use)}
+        self._subjects = subjects
+        uses = {use for each in subjects.texts | subjects.paths for use in guards.testing(each)}
+        self._calls = {use for use in uses if isinstance(use, ir.Invoke)}
         self._validators: dict[Block, list[tuple[int, RuleIds]]] = {}
         for call in self._calls:
             if safe := self._after(call, _RETURNS):
                 self._validators.setdefault(call.block, []).append((call.index, safe))
-        # A test for null is of use only beside another one.
-        is_tested = any(
-            isinstance(use, ir.Switch) or (isinstance(use, ir.If) and use.operands[0].kind == "I")
-            for use in uses
-        )
-        scans = scans_of(self._subjects.texts) if root.kind == "A" else []
+        is_tested = len(uses) > len(self._calls)
+        texts = subjects.texts if root.kind == "A" else ()
+        scans = scans_of([read for each in texts for read in guards.character_reads(each)])
         self._scans = [each for each in scans if guards.tests(each.character, depth).exist]
         self.exist: bool = (
             is_tested
@@ -135,11 +164,11 @@ class _Tests:
         self._on_edges: dict[tuple[Block, Block], RuleIds] = {}
         self._on_entry: dict[Block, RuleIds] = {}
 
-    def _may_test(self, call: ir.Invoke) -> bool:
-        is_helper = call.result is None or call.result.type == "Z"
-        return bool(self._guards.catalog.guards.find(call.method)) or (
-            is_helper and not self._guards.engine.graph.library.effects(call).known
-        )
+    @cached_property
+    def _first_block(self) -> int:
+        """No test of a subject comes before the first of them is made."""
+        made = [each.definition for each in self._subjects.texts | self._subjects.paths]
+        return min([each.block.number for each in made if each is not None], default=0)
 
     def in_place(self, safe: RuleIds) -> RuleIds:
         """A part with no quote does not make the whole safe, if it stands outside the quotes."""
@@ -152,15 +181,15 @@ class _Tests:
         return self._within(statement.block, statement.index)
 
     def _within(self, block: Block, end: int) -> RuleIds:
-        if not self._on_entry:
-            self._solve()
+        if block not in self._on_entry:
+            self._solve(block)
         passed = [safe for index, safe in self._validators.get(block, ()) if index < end]
         passed += [
             self.if_flag(flag, truth, _MAX_FLAG_DEPTH)
-            for call, flag, truth in self._guards.assertions(self._body)
-            if call.block is block and call.index < end
+            for call, flag, truth in self._guards.assertions(block)
+            if call.index < end
         ]
-        return self._on_entry.get(block, self.everything).union(*passed)
+        return self._on_entry[block].union(*passed)
 
     def along(self, source: Block, target: Block) -> RuleIds:
         if not self._values.can_take(source, target):
@@ -176,16 +205,29 @@ class _Tests:
             )
         return safe | self._on_edges[source, target]
 
-    def _solve(self) -> None:
-        """The greatest fixed point. The first round of a loop keeps later rounds from cheating."""
-        self._on_entry[self._body.blocks[0]] = NO_RULES
+    def _solve(self, last: Block) -> None:
+        """The greatest fixed point. The first round of a loop keeps later rounds from cheating.
+
+        It takes only the blocks that lead to `last`, as a method may test thousands of values.
+        """
+        blocks: list[Block] = []
+        waiting = [last]
+        for block in waiting:
+            if block in self._on_entry:
+                continue
+            is_early = block.number <= self._first_block
+            self._on_entry[block] = NO_RULES if is_early else self.everything
+            if not is_early:
+                blocks.append(block)
+                waiting += block.predecessors
+        blocks.sort(key=operator.attrgetter("number"))
         changed = True
         while changed:
             changed = False
-            for block in self._body.blocks[1:]:
+            for block in blocks:
                 ways = [self.along(source, block) for source in block.predecessors]
                 safe = ways[0].intersection(*ways[1:]) if len(ways) > 1 else ways[0]
-                if safe != self._on_entry.get(block):
+                if safe != self._on_entry[block]:
                     self._on_entry[block], changed = safe, True
 
     def _given(self, condition: Condition) -> RuleIds:

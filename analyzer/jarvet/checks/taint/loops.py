@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jarvet.values.shape import original, written_int
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Block, Var
+from jarvet_frontend.ir.body import Block, Stmt, Var
 
 
 class Scan(NamedTuple):
@@ -20,14 +20,21 @@ class Scan(NamedTuple):
     ends: list[Block]
 
 
-def scans_of(texts: Collection[Var]) -> list[Scan]:
+def character_reads(text: Var) -> list[Stmt]:
+    return [
+        use
+        for use in text.uses
+        if isinstance(use, (ir.ArrayLoad, ir.Invoke)) and len(use.operands) == 2
+        if use.operands[0] is text and use.result is not None and use.result.type == "C"
+    ]
+
+
+def scans_of(reads: list[Stmt]) -> list[Scan]:
     scans = []
-    for read in [use for text in texts for use in text.uses if len(use.operands) == 2]:
+    for read in reads:
+        assert read.result is not None
         counter = original(read.operands[1])
         phi = counter.definition
-        is_read = isinstance(read, (ir.ArrayLoad, ir.Invoke)) and read.operands[0] in texts
-        if not is_read or read.result is None or read.result.type != "C":
-            continue
         if isinstance(phi, ir.Phi):
             incoming = list(zip(phi.operands, phi.block.predecessors, strict=True))
             ends = [source for value, source in incoming if _is_next(value, counter)]

@@ -71,7 +71,7 @@ class Responses:
             entry
             for entry in self._engine.rules.output
             if (
-                has_any(own, class_names(entry.annotation))
+                own and has_any(own, class_names(entry.annotation))
                 if entry.annotation
                 else self._is_one_of(returned, entry.inside)
             )

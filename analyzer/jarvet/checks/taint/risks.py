@@ -1,7 +1,7 @@
 """The rules for which a piece of data is still dangerous."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Final, NamedTuple
 
 from jarvet.checks.taint.alphabets import WORD
@@ -107,7 +107,7 @@ class Families:
     def safe_behind(self, start: str) -> RuleIds:
         return NO_RULES.union(*[rules for pattern, rules in self._prefixes if pattern.match(start)])
 
-    def opened(self, starts: list[str], open_: RuleIds) -> RuleIds:
+    def opened(self, starts: Sequence[str], open_: RuleIds) -> RuleIds:
         """The rules whose open members are for a place that lies behind one of the texts."""
         return frozenset(
             rule

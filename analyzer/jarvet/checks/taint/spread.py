@@ -1,19 +1,21 @@
 """Once a statement has put untrusted data somewhere: the states at which that is next of use."""
 
+from collections import Counter
 from typing import Final
 
 from jarvet.aliases.local import Name
 from jarvet.aliases.overwrites import Moment
-from jarvet.aliases.scope import Edges
+from jarvet.aliases.scope import WIDEST_FAN, Edges
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import UNCHANGED, Datum
+from jarvet.checks.taint.field_uses import FieldUses
 from jarvet.checks.taint.sharing import Sharing
-from jarvet.checks.taint.states import THROWN, Changes, Holds, Leaves, State
+from jarvet.checks.taint.states import THROWN, Changes, Holds, Leaves, Relays, State
 from jarvet.engine import Engine
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.classfile.descriptors import OBJECT, class_of_type
-from jarvet_frontend.ir.body import Block, Stmt, Var
-from jarvet_frontend.ir.statements import Call, Catch, GetStatic, Parameter
+from jarvet_frontend.ir.body import Block, Body, Stmt, Var
+from jarvet_frontend.ir.statements import Call, Catch, GetStatic, Parameter, Phi
 from jarvet_rules.patterns import values_at
 
 # Further up, a handler takes the exceptions of half the program, and tells them apart by class.
@@ -25,6 +27,8 @@ _ALIAS_STEPS: Final = 1_000
 # Once this many alias queries have run out, the flow is in a large object graph, and the rest get
 # the coarse answer at once.
 _MAX_ALIAS_MISSES: Final = 8
+# One step of such a query may read the whole method. Those of one method share this much.
+_ALIAS_STATEMENTS: Final = 200_000
 
 
 class Spread:
@@ -33,6 +37,7 @@ class Spread:
     def __init__(self, engine: Engine, catalog: Catalog, deepest: int) -> None:
         self.sharing = Sharing(engine, self.defined)
         self._scopes = engine.scopes
+        self._field_uses = FieldUses(engine)
         self._aliases = engine.aliases
         self._hierarchy = engine.program.hierarchy
         self._catalog = catalog
@@ -40,6 +45,7 @@ class Spread:
         self._program = engine.program
         self._known_names: dict[tuple[Name, Stmt], list[Name]] = {}
         self._misses = 0
+        self._asked = Counter[Body]()
         self._variants = {rule.id for rule in engine.rules.rule if rule.variant_of}
 
     def defined(self, value: Var | None, datum: Datum) -> list[State]:
@@ -80,9 +86,11 @@ class Spread:
 
     def _names(self, name: Name, after: Stmt) -> list[Name]:
         if (name, after) not in self._known_names:
-            budget = _ALIAS_STEPS if self._misses < _MAX_ALIAS_MISSES else 0
+            self._asked[after.body] += 1
+            is_spent = self._asked[after.body] * len(after.body.statements) > _ALIAS_STATEMENTS
+            budget = _ALIAS_STEPS if self._misses < _MAX_ALIAS_MISSES and not is_spent else 0
             names, finished, _ = self._aliases.names(name, Moment(after, True), budget)
-            self._misses += not finished
+            self._misses += not finished and not is_spent
             self._known_names[name, after] = names
         return self._known_names[name, after]
 
@@ -131,7 +139,7 @@ class Spread:
             other is not parameter
             and not scope.is_immutable(other)
             and self._hierarchy.is_subtype(class_of_type(parameter.type), class_of_type(other.type))
-            and scope.next_uses(other, after, Edges.ALL).uses
+            and scope.is_used_later(other, after)
             for other in after.body.parameters
         )
 
@@ -140,10 +148,15 @@ class Spread:
         scope = self._scopes[after.body]
         if scope.is_immutable(root):
             # Nothing can take it out again, so it goes to all its uses at once.
-            uses = scope.uses(root) if after is root.definition else []
-            return [Holds(use, root, datum) for use in uses]
-        uses, returns, throws = scope.next_uses(root, after, edges)
+            if after is not root.definition:
+                return []
+            if isinstance(after, Phi) and len(after.operands) > WIDEST_FAN:
+                return [Relays(after, root, datum)]
+            return [Holds(use, root, datum) for use in scope.uses(root)]
+        among = self._field_uses.of(root, datum.path[0].name) if datum.is_in_field else None
+        uses, returns, throws, relays = scope.next_uses(root, after, edges, among)
         states: list[State] = [Holds(use, root, datum) for use in uses]
+        states += [Relays(each, root, datum) for each in relays]
         # A caller keeps its own copy of what cannot be overwritten.
         leaves = (
             (returns or throws) if datum.changed != UNCHANGED else returns and datum.is_in_field
@@ -151,6 +164,13 @@ class Spread:
         if leaves and isinstance(root.definition, Parameter):
             states.append(Leaves(after.body, root.definition.position, datum))
         return states
+
+    def relayed(self, relay: Relays) -> list[State]:
+        after, root, datum = relay
+        scope = self._scopes[after.body]
+        if scope.is_immutable(root):
+            return [Holds(use, root, datum) for use in scope.uses(root)]
+        return self.kept(after, root, datum, Edges.ALL)
 
     def thrown(self, at: Stmt, class_: str, datum: Datum, frames_unwound: int) -> list[State]:
         states: list[State] = []

@@ -48,10 +48,9 @@ class StatementFlow:
     def _merged(self, state: Holds, phi: ir.Phi) -> list[State]:
         assert phi.result is not None
         values = self._engine.values
-        incoming = zip(phi.operands, phi.block.predecessors, strict=True)
         sources = [
             source
-            for value, source in incoming
+            for value, source in self._engine.scopes[phi.body].incoming(phi, state.base)
             if self._has(state, value) and values.can_take(source, phi.block)
         ]
         states = self._spread.defined(phi.result, state.datum) if sources else []

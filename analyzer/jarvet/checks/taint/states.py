@@ -1,5 +1,6 @@
 """The nodes of the exploded graph that taint flows through."""
 
+from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from jarvet.checks.taint.datum import Datum
@@ -28,6 +29,14 @@ class Holds(NamedTuple):
     """
 
     at: Stmt
+    base: Var
+    datum: Datum
+
+
+class Relays(NamedTuple):
+    """The data in `base` goes on from `after` to many uses, and all that get here share those."""
+
+    after: Stmt
     base: Var
     datum: Datum
 
@@ -92,4 +101,8 @@ class Explores(NamedTuple):
     at: Stmt
 
 
-State = Arrives | Holds | Leaves | Changes | Reenters | Shared | Harms | Explores
+State = Arrives | Holds | Relays | Leaves | Changes | Reenters | Shared | Harms | Explores
+
+
+def without_relays(path: Sequence[State]) -> list[State]:
+    return [state for state in path if not isinstance(state, Relays)]

@@ -15,6 +15,7 @@ from jarvet.checks.taint.states import (
     Leaves,
     Shared,
     State,
+    without_relays,
 )
 from jarvet.findings import Step
 from jarvet_frontend.classfile.constants import FieldRef, MethodRef
@@ -86,7 +87,7 @@ def _events(program: Program, path: Sequence[State]) -> list[_Event]:
     events: list[_Event] = []
     # For each call that has not returned, the position of its event.
     entries: list[int] = []
-    for state, following in pairwise(path):
+    for state, following in pairwise(without_relays(path)):
         origin = following.base.definition if isinstance(following, Holds) else None
         if isinstance(state, Holds) and isinstance(following, Holds) and following.at is origin:
             if isinstance(origin, ir.Parameter):

@@ -1,5 +1,6 @@
 """The variables whose tests say something about a value."""
 
+from bisect import bisect_left
 from typing import Final, NamedTuple
 
 from jarvet.checks.taint.allowlists import Allowlists
@@ -16,6 +17,8 @@ _SAME_TEXT: Final = "same-text"
 _NORMALISED: Final = "normalised-path"
 _CUTS_START: Final = "cuts-start"
 _MAX_STEPS: Final = 4
+# A test of what is made from a value by more conversions in a row does not count for that value.
+_MAX_CONVERSIONS: Final = 8
 
 
 class Subjects(NamedTuple):
@@ -26,7 +29,7 @@ class Subjects(NamedTuple):
 
     texts: frozenset[Var]
     paths: frozenset[Var]
-    starts: list[str]
+    starts: tuple[str, ...]
 
 
 class SubjectFinder:
@@ -35,6 +38,9 @@ class SubjectFinder:
         self._catalog = catalog
         self._allowlists = Allowlists(engine)
         self._surroundings = Surroundings(engine)
+        # Thousands of values may be made from one text, or be read from one object.
+        self._spellings: dict[Var, frozenset[Var]] = {}
+        self._reads: dict[tuple[Var, type], dict[tuple[object, ...], list[Stmt]]] = {}
 
     def find(self, root: Var) -> Subjects:
         assert root.definition is not None
@@ -45,12 +51,24 @@ class SubjectFinder:
                 position = made.operands.index(made_from)
                 starts.append(self._surroundings.in_concatenation(made, position))
             roots.append(scope.root(made_from))
-        texts = [name for each in roots for twin in self._twins(each) for name in scope.names(twin)]
-        for text in texts:
-            for use in text.uses:
-                if use.result is not None and use.result not in texts and self._respells(use):
-                    texts += scope.names(scope.root(use.result))
-        return Subjects(frozenset(texts), frozenset(self._normalised_forms(root)), starts)
+        texts, *others = [self._spellings_of(each) for each in roots]
+        texts = texts.union(*others) if others else texts
+        return Subjects(texts, frozenset(self._normalised_forms(root)), tuple(starts))
+
+    def _spellings_of(self, root: Var) -> frozenset[Var]:
+        if root not in self._spellings:
+            assert root.definition is not None
+            scope, twins = self._engine.scopes[root.definition.body], self._twins(root)
+            texts = [name for twin in twins for name in scope.names(twin)]
+            seen = set(texts)
+            for _ in range(_MAX_CONVERSIONS):
+                made = [use.result for text in texts for use in text.uses if self._respells(use)]
+                roots = {scope.root(each) for each in made if each and each not in seen}
+                texts = [name for each in roots for name in scope.names(each)]
+                seen.update(texts)
+            self._spellings[root] = spellings = frozenset(seen)
+            self._spellings.update(dict.fromkeys(twins, spellings))
+        return self._spellings[root]
 
     def is_cut(self, subjects: Subjects) -> bool:
         """Whether the method may take away the start of the text, which a test has looked at."""
@@ -92,18 +110,19 @@ class SubjectFinder:
         if made is None or not made.operands or not self._is_plain_read(made):
             return [root]
         scope = self._engine.scopes[made.body]
-        uses = scope.uses(scope.root(made.operands[0]))
-        reading = self._reading(made)
-        reads = [use for use in uses if type(use) is type(made) and self._reading(use) == reading]
+        holder = scope.root(made.operands[0])
+        if (holder, type(made)) not in self._reads:
+            by_reading: dict[tuple[object, ...], list[Stmt]] = {}
+            for use in scope.uses(holder):
+                if type(use) is type(made):
+                    by_reading.setdefault(self._reading(use), []).append(use)
+            self._reads[holder, type(made)] = by_reading
+        reads = self._reads[holder, type(made)].get(self._reading(made), [])
         if len(reads) < 2 or not self._repeats_itself(made):
             return [root]
-        changes = [use.index for use in uses if self._changes(use, made)]
-        return [
-            read.result
-            for read in reads
-            if read.result is not None
-            and all((change < read.index) == (change < made.index) for change in changes)
-        ]
+        changes = sorted([use.index for use in scope.uses(holder) if self._changes(use, made)])
+        era = bisect_left(changes, made.index)
+        return [e.result for e in reads if e.result and bisect_left(changes, e.index) == era]
 
     def _is_plain_read(self, made: Stmt) -> bool:
         if isinstance(made, ir.Invoke) and made.dispatches:
@@ -149,12 +168,12 @@ class SubjectFinder:
         # Each form with whether it is normalised.
         forms = {root: is_normal, earlier: self._catalog.is_marked(earlier.definition, _NORMALISED)}
         forms |= {each: False for each in self._paths_named_by(root) if each not in forms}
-        waiting = list(forms)
-        for form in waiting:
-            for use in scope.uses(form):
+        waiting = [(form, 0) for form in forms]
+        for form, conversions in waiting:
+            for use in scope.uses(form) if conversions < _MAX_CONVERSIONS else ():
                 if use.result is not None and use.result not in forms and self._converts(use):
                     forms[use.result] = forms[form] or self._catalog.is_marked(use, _NORMALISED)
-                    waiting.append(use.result)
+                    waiting.append((use.result, conversions + 1))
         return [name for form in forms if forms[form] for name in scope.names(form)]
 
     def _paths_named_by(self, name: Var) -> list[Var]:
