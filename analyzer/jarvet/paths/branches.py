@@ -77,11 +77,15 @@ class Branches:
     def _switch(self, switch: ir.If | ir.Switch, store: Store) -> Iterator[tuple[Store, int]]:
         assert isinstance(switch, ir.Switch)
         value = symbol_of(store, switch.operands[0])
+        known, cases = store.facts[value], switch.cases
+        exact = known.low if known.low == known.high else known.constant
+        if exact is not None:
+            # A state machine comes here once for each of its thousands of cases.
+            cases = {exact: cases.get(exact, 0)}
         by_target: dict[int, list[Fact]] = {}
-        for key, position in switch.cases.items():
+        for key, position in cases.items():
             if position:
                 by_target.setdefault(position, []).append(facts.of_constant(key))
-        known = store.facts[value]
         for position, keys in by_target.items():
             possible = [key for key in keys if facts.meet(known, key) is not None]
             # A long run of cases would only repeat one path.
@@ -89,7 +93,7 @@ class Branches:
                 each = store.given(value, key)
                 if each is not None:
                     yield each, position
-        taken = frozenset([key for key, position in switch.cases.items() if position])
+        taken = frozenset([key for key, position in cases.items() if position])
         rest = store.given(value, Fact(excluded=taken))
         if rest is not None and not self._is_spent(rest, value):
             yield rest, 0

@@ -1,7 +1,12 @@
 """The variables that a method still uses, as masks of their numbers."""
 
+from typing import Final
+
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Stmt
+
+# In a long block, the answers for every so many statements are kept to start from.
+_STRIDE: Final = 64
 
 
 class Liveness:
@@ -14,7 +19,7 @@ class Liveness:
         # What each block hands to the phis of those after it.
         handed = [0] * len(blocks)
         for block in blocks:
-            used[block.number] = self._back_to(block, 0, 0)
+            used[block.number] = self._back_through(block.statements, 0)
             for statement in block.statements:
                 if statement.result is not None:
                     defined[block.number] |= 1 << statement.result.number
@@ -33,19 +38,31 @@ class Liveness:
                 changed |= mask != handed[block.number]
                 handed[block.number] = mask
         self._before: dict[Stmt, int] = {}
+        self._strides: dict[Block, list[int]] = {}
 
     def before(self, statement: Stmt) -> int:
         mask = self._before.get(statement)
         if mask is None:
             block = statement.block
-            mask = self._back_to(block, statement.index, self._out[block.number])
-            self._before[statement] = mask
+            start = statement.index - block.statements[0].index
+            strides = (len(block.statements) - start) // _STRIDE
+            end = len(block.statements) - strides * _STRIDE
+            mask = self._after_strides(block, strides) if strides else self._out[block.number]
+            mask = self._before[statement] = self._back_through(block.statements[start:end], mask)
         return mask
 
-    def _back_to(self, block: Block, index: int, mask: int) -> int:
+    def _after_strides(self, block: Block, strides: int) -> int:
+        """The mask that many strides before the block's end."""
+        masks = self._strides.setdefault(block, [self._out[block.number]])
+        while len(masks) <= strides:
+            end = len(block.statements) - (len(masks) - 1) * _STRIDE
+            masks.append(self._back_through(block.statements[end - _STRIDE : end], masks[-1]))
+        return masks[strides]
+
+    def _back_through(self, statements: list[Stmt], mask: int) -> int:
         counted = self._counted
-        for statement in reversed(block.statements):
-            if statement.index < index or type(statement) is ir.Phi:
+        for statement in reversed(statements):
+            if type(statement) is ir.Phi:
                 break
             if statement.result is not None:
                 mask &= ~(1 << statement.result.number)

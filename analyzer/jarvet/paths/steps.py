@@ -1,6 +1,7 @@
 """What the statements that neither call nor branch do to a store."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, Final
 
 from jarvet.paths import facts, slots
@@ -67,7 +68,7 @@ def cross(store: Store, plan: Plan, source: Block, target: Block) -> None:
 def _widened(store: Store, counter: Var, operand: Var, symbol: int) -> int:
     fact = store.facts[symbol]
     starts = counter.definition.operands if counter.definition else []
-    if fact.low == fact.high and fact.low in [written_int(each) for each in starts]:
+    if fact.low == fact.high and fact.low in map(written_int, chain([operand], starts)):
         return symbol
     if fact.low == fact.high and 0 <= fact.low <= _EXACT_ROUNDS:
         if fact.low <= 1 and not isinstance(operand.definition, ir.Binary):

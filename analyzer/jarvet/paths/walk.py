@@ -117,9 +117,10 @@ class Walk(Generic[Frame, Found]):
     def arrive(
         self, frame: Frame, source: Block, target: Block, store: Store, found: Found
     ) -> None:
-        cross(store, frame.plan, source, target)
-        first = next((each for each in target.statements if type(each) is not ir.Phi), None)
-        if first is None:
-            self.arrive(frame, target, target.successors[0], store, found)
-        else:
-            self._joins(frame, source, first, store, found)
+        while True:
+            cross(store, frame.plan, source, target)
+            first = next((each for each in target.statements if type(each) is not ir.Phi), None)
+            if first is not None:
+                break
+            source, target = target, target.successors[0]
+        self._joins(frame, source, first, store, found)

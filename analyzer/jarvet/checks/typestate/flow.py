@@ -4,6 +4,8 @@ A run starts at the top of the seed's method, so that it knows the aliases and t
 before the object. Nothing flows out into callers: those that get it have seeds of their own.
 """
 
+from typing import Final
+
 from jarvet.checks.typestate.automaton import OVERRIDE
 from jarvet.checks.typestate.custody import Custody
 from jarvet.checks.typestate.failures import Failures
@@ -24,6 +26,10 @@ from jarvet.paths.targets import Callees
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt
 from jarvet_rules.schema import RuleFile
+
+# Each way out of a run copies its marks and its symbols, so a long run is cut into states.
+_MAX_MARKS: Final = 32
+_MAX_SYMBOLS: Final = 200
 
 
 class Flow:
@@ -103,12 +109,14 @@ class Flow:
     def _run(self, frame: Frame, start: Stmt | None, store: Store, found: Found) -> None:
         walker = self._walker
         waiting = [] if start is None else [(start, store)]
+        most_symbols = len(store.facts) + _MAX_SYMBOLS
         while waiting:
             for call, before in walker.run(frame, *waiting.pop(), found):
                 stores = self._meet(frame, call, before, found)
                 for after in stores:
                     following = walker.after(frame, call, after, found)
-                    if following is not None and len(stores) > 1:
+                    is_long = len(after.marks) > _MAX_MARKS or len(after.facts) > most_symbols
+                    if following is not None and (len(stores) > 1 or is_long):
                         walker.pause(frame, "at", following, after, found)
                     elif following is not None:
                         waiting.append((following, after))

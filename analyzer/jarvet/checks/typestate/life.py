@@ -12,12 +12,14 @@ Weight = TypeVar("Weight")
 Value = TypeVar("Value")
 
 BUDGET: Final = 4_000
+# A method with more blocks has the budget again for each further as many.
+_BLOCKS_PER_BUDGET: Final = 500
 
 
 class Life(Generic[Weight, Value]):
     """If it runs out of steps, it tries again without large callees, and then `is_coarse`.
 
-    If it runs out again, it has no `ends`.
+    If it runs out again, it has no `ends`. With no budget, it does not even start.
     """
 
     def __init__(
@@ -35,6 +37,14 @@ class Life(Generic[Weight, Value]):
         self._identity = algebra.identity
         self._weigh = weigh
         self.marks: dict[Mark, None] = {}
+        # The exits of the seed's method, and the events that may be a misuse.
+        self.ends: dict[State, Value] = {}
+        self.is_coarse = self.is_exhausted = True
+        self.steps = 0
+        self._is_started = budget > 0
+        if not self._is_started:
+            return
+        budget *= -(-len(seed.call.body.blocks) // _BLOCKS_PER_BUDGET)
         for is_shallow in (False, True):
             self.first = flow.start(seed, mode._replace(is_shallow=is_shallow))
             solver = Solver[State, Site, Weight, Value](self, algebra, budget)
@@ -44,8 +54,6 @@ class Life(Generic[Weight, Value]):
                 break
             self.first.frame.release()
         self.steps = solver.steps
-        # The exits of the seed's method, and the events that may be a misuse.
-        self.ends: dict[State, Value] = {}
         for state in () if solver.exhausted else solver.reached():
             value = solver.value(state) if state.exits and state.frame is self.first.frame else None
             if value is not None:
@@ -57,7 +65,8 @@ class Life(Generic[Weight, Value]):
         return not all(is_small(each.plan.body) for each in frames)
 
     def release(self) -> None:
-        self.first.frame.release()
+        if self._is_started:
+            self.first.frame.release()
 
     def _weighed(self, found: Found) -> list[tuple[State, Weight]]:
         for edge in found:

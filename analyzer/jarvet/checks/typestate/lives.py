@@ -1,6 +1,8 @@
 """Follow one object, and then each of those that callers make of it."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
+from typing import Final
 
 from jarvet.checks.typestate.automaton import SHARE, UNBORN
 from jarvet.checks.typestate.flow import Flow
@@ -12,6 +14,9 @@ from jarvet.values.shape import uncast
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body
 
+# Following an object costs its method's length. The objects that start in a method share this much.
+_STATEMENTS_PER_METHOD: Final = 200_000
+
 
 class Lives:
     def __init__(self, flow: Flow, budget: int = BUDGET) -> None:
@@ -20,10 +25,12 @@ class Lives:
         self._automaton = flow.vocabulary.automaton
         self._budget = budget
         self._seen: set[tuple[ir.Call, Body, str]] = set()
+        self._started = Counter[Body]()
 
     def release(self) -> None:
         """After each class, so that its results do not depend on those before it."""
         self._seen.clear()
+        self._started.clear()
         self._flow.release()
 
     def from_seed(
@@ -46,6 +53,11 @@ class Lives:
                 waiting += seeds.callers(seed)
             if not mode.has_duty and not seeds.may_be_misused(seed):
                 continue
+            if seeds.is_too_far(seed) or not self._can_afford(seed):
+                yield Life(
+                    self._flow, seed, mode, self._automaton, self._automaton.weigh, UNBORN, 0
+                )
+                continue
             life = self._follow(seed, mode)
             if is_suspect(life):
                 life.release()
@@ -54,6 +66,14 @@ class Lives:
             if not seed.is_adopted:
                 waiting += self._in_callers(life, mode.has_duty)
             life.release()
+
+    def _can_afford(self, seed: Seed) -> bool:
+        """Only a method's own starts count, as they come in the same order in any batch."""
+        if seed.inner is not None:
+            return True
+        body = seed.call.body
+        self._started[body] += 1
+        return self._started[body] * len(body.statements) <= _STATEMENTS_PER_METHOD
 
     def _follow(self, seed: Seed, mode: Mode) -> Typestates:
         automaton = self._automaton

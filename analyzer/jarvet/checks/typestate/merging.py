@@ -21,14 +21,15 @@ def forget(frame: Frame, store: Store) -> None:
         if held not in kin and cell[1] not in LINKS and cell[1] not in stored:
             del store.cells[cell]
     followed = {store.variables.get(each) for each in frame.names.variables}
+    special = _special(frame, store)
     for symbol, fact in enumerate(facts):
         if symbol < store.pins:
             facts[symbol] = frame.entry.facts[symbol]
         elif fact is not NOTHING and symbol not in kin:
-            is_kept = fact.exact and (symbol in followed or symbol in _special(frame, store))
+            is_kept = fact.exact and (symbol in followed or symbol in special)
             facts[symbol] = fact if is_kept else NOTHING
 
 
-def _special(frame: Frame, store: Store) -> list[int]:
+def _special(frame: Frame, store: Store) -> set[int]:
     """Exceptions that are thrown again, and the object that a constructor makes."""
-    return [held for name, held in store.variables.items() if frame.kept >> name.number & 1]
+    return {held for name, held in store.variables.items() if frame.kept >> name.number & 1}

@@ -139,7 +139,14 @@ class Names:
 
 def is_at_hand(vocabulary: Vocabulary, parent: Var) -> bool:
     """Whether the method makes the parent or ends it, rather than only borrowing it."""
-    names = [uncast(parent)]
+    parent = uncast(parent)
+    if parent not in vocabulary.at_hand:
+        vocabulary.at_hand[parent] = _is_at_hand(vocabulary, parent)
+    return vocabulary.at_hand[parent]
+
+
+def _is_at_hand(vocabulary: Vocabulary, parent: Var) -> bool:
+    names = [parent]
     if not isinstance(names[0].definition, (ir.Parameter, ir.FieldAccess)):
         return True
     slot = vocabulary.around.slot_of(names[0].definition)

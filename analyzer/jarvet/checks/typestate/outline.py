@@ -27,9 +27,11 @@ def _rethrown(body: Body) -> int:
     """Those that may hold a caught exception until it is thrown again."""
     ends = [block.statements[-1] for block in body.blocks]
     names = [end.operands[0] for end in ends if type(end) is ir.Throw]
+    seen = set(names)
     for name in names:
         if isinstance(name.definition, RENAMING):
-            names += [each for each in name.definition.operands if each not in names]
+            names += [each for each in name.definition.operands if each not in seen]
+            seen.update(name.definition.operands)
     return sum({1 << name.number for name in names})
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from jarvet.checks.typestate.confinement import is_plainly_finished
 from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.kin import is_field
 from jarvet.checks.typestate.names import Names
@@ -15,6 +16,8 @@ from jarvet_rules.protocols import Start
 
 _MAX_FACTORIES: Final = 4
 _MAX_HELPERS: Final = 1
+# In a method with more statements, it pays to try clearing an object before following it.
+_LONG_METHOD: Final = 1_000
 
 
 class Seeds:
@@ -43,8 +46,11 @@ class Seeds:
                 # Whoever drops the result of a test is sure of success.
                 is_sure = start.returns is False and not (call.result and call.result.uses)
                 is_exempt = all(map(self._vocabulary.is_exempt, values))
-                if not (is_sure or is_exempt or self._resets_itself(call, start)):
-                    yield Seed(call, start)
+                if is_sure or is_exempt or self._resets_itself(call, start):
+                    continue
+                seed, is_long = Seed(call, start), len(call.body.statements) > _LONG_METHOD
+                if not (is_long and is_plainly_finished(self._flow, seed)):
+                    yield seed
 
     def _resets_itself(self, call: ir.Call, start: Start) -> bool:
         """A class that calls its own `close` knows what that does, and may go on afterwards."""
@@ -59,11 +65,17 @@ class Seeds:
         may_end_badly = automaton.mask(automaton.reachable(seed.start.state)) & automaton.unfinished
         return Mode(seed.is_adopted, bool(may_end_badly))
 
+    def _is_owned(self, seed: Seed) -> bool:
+        return self.mode(seed).has_duty and not seed.is_adopted
+
+    def is_too_far(self, seed: Seed) -> bool:
+        """Whether it has come through more factories than are followed."""
+        return len(seed.calls) > _MAX_FACTORIES + 1
+
     def callers(self, seed: Seed, holders: set[int] | None = None) -> Iterator[Seed]:
         """With `holders`, only those that have made the argument at one of these positions."""
         body = seed.call.body
-        is_owned = self.mode(seed).has_duty and not seed.is_adopted
-        if len(seed.calls) > (_MAX_FACTORIES if is_owned else _MAX_HELPERS):
+        if not self._is_owned(seed) and len(seed.calls) > _MAX_HELPERS:
             return
         # The calls of a method that is itself a start have their own seeds.
         is_start = any(not each.when for each in self._vocabulary.starts.find(body.method.ref))
@@ -99,11 +111,22 @@ class Seeds:
     def may_be_misused(self, seed: Seed) -> bool:
         """Whether anything after the start can be a misuse, or hands the object to a caller."""
         names = self._flow.names(seed)
-        later = self._later(seed, names)
-        uses = [(use, each) for each in names.variables for use in each.uses if use in later]
-        if any(self._is_risky(seed, use, value) for use, value in uses):
-            return True
-        return self._is_lasting(seed) and bool(names.reading(later))
+        call, ahead = seed.call, self._around.forks[seed.call.body].ahead
+        onward = 0
+        for block in call.block.exits():
+            onward |= ahead[block.number]
+        # Finding all that comes later costs a walk of the method, so it is put off.
+        risky = [
+            use
+            for value in names.variables
+            for use in value.uses
+            if onward >> use.block.number & 1
+            or (use.block is call.block and use.index > call.index)
+            if self._is_risky(seed, use, value)
+        ]
+        is_kept = bool(names.stored) and self._is_lasting(seed)
+        later = self._later(seed, names) if risky or is_kept else set()
+        return not later.isdisjoint(risky) or (is_kept and bool(names.reading(later)))
 
     def _is_lasting(self, seed: Seed) -> bool:
         """Whether the state is still news in other methods, when it lies in a field."""
@@ -124,13 +147,15 @@ class Seeds:
         if seed.inner is None and seed.start.returns is not None:
             taken = _way_after(call, seed.start.returns)
             blocks = blocks if taken is None else [taken]
+        seen = set(blocks)
         for block in blocks:
             for statement in block.statements:
                 if statement in renewals:
                     break
                 found.add(statement)
             else:
-                blocks += [each for each in block.exits() if each not in blocks]
+                blocks += [each for each in block.exits() if each not in seen]
+                seen.update(block.exits())
         return found
 
     def _is_risky(self, seed: Seed, use: Stmt, value: Var) -> bool:

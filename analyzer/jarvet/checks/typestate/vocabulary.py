@@ -71,6 +71,8 @@ class Vocabulary:
         self._wrappers = class_names(protocol.wrappers)
         self._exempt = class_names(protocol.exempt)
         self._meanings: dict[Call, Meaning] = {}
+        # The answers of `names.is_at_hand`, as one connection may have thousands of statements.
+        self.at_hand: dict[Var, bool] = {}
 
     def at(self, call: Call) -> Meaning:
         meaning = self._meanings.get(call)
