@@ -26,7 +26,11 @@ class Contents:
         if not is_local and not all(any(p.is_fixed for p in self._constants_in(e)) for e in made):
             return [Trace(read)]
         found = []
-        for origin in self._walk.origins(read) or [read]:
+        origins = self._walk.origins(read)
+        self._walk.is_exhausted |= (
+            origins is None and read.result is not None and read.result.kind == "A"
+        )
+        for origin in origins or [read]:
             is_made = isinstance(origin, (ir.Const, ir.Concat, ir.NewArray, ir.Call))
             traces = (
                 self._walk.made_at(origin, ()) if is_made and origin is not read else [Trace(read)]
@@ -47,6 +51,7 @@ class Contents:
         if container.parts or not isinstance(made, ir.New) or made.result is None:
             return container.parts
         given = [e for write in self._tools.writes.into(made.result) for e in write.copied or ()]
+        self._walk.is_exhausted |= made.result in self._tools.writes.cut
         literals = [each.definition for each in map(uncast, given[-MAX_TRACES:])]
         return tuple([Trace(e, is_fixed=True) for e in literals if isinstance(e, ir.Const)])
 

@@ -63,6 +63,8 @@ class Search(Walk):
     def _joined(self, phi: ir.Phi, calls: Calls) -> list[Trace]:
         block = phi.block
         traces, cycles = [], self._cycles
+        # Literals lead nowhere, so they are free here, and a switch can choose among thousands.
+        self._steps += sum([isinstance(uncast(e).definition, ir.Const) for e in phi.operands])
         for value, source in zip(phi.operands, block.predecessors, strict=True):
             some = self.of(value, calls)
             if not may_accuse(some) or self._values.can_take(source, block):

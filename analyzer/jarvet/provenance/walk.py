@@ -64,6 +64,7 @@ class Walk:
             return [Trace(made)]
         is_hop = made.body is not self._bodies[-1]
         if is_hop and len(self._bodies) > _MAX_HOPS:
+            self.is_exhausted = True
             self._cycles += 1
             return [Trace(made)]
         self._open.add(key)
@@ -82,8 +83,13 @@ class Walk:
         """One for each start, if that is few enough."""
         firsts = {(each.start, each.constant): each for each in traces[::-1]}
         found = [each._replace(choices=frozenset()) for each in firsts.values()][::-1]
-        self.is_exhausted |= len(found) > MAX_TRACES
-        return found if len(found) <= MAX_TRACES else [*found[: MAX_TRACES - 1], Trace(at)]
+        if len(found) <= MAX_TRACES:
+            return found
+        self.is_exhausted = True
+        # One value from many places must not crowd out the others.
+        values = {id(each) for each in {e.constant: e for e in found[::-1]}.values()}
+        found.sort(key=lambda each: id(each) not in values)
+        return [*found[: MAX_TRACES - 1], Trace(at)]
 
     def each(self, values: list[Var], calls: Calls) -> list[list[Trace]]:
         """It stops at one that is never fixed, unless the others are wanted as ingredients."""

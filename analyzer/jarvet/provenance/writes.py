@@ -32,20 +32,25 @@ class Writes:
         self._targets = targets
         self._models = models
         self._known: dict[tuple[Var, Calls], list[Write]] = {}
+        # The objects with too many names, of whose writes only some were found.
+        self.cut: set[Var] = set()
 
     def into(self, made: Var, calls: Calls = ()) -> list[Write]:
         """`calls` lead to the method that makes it, as far as they are known."""
         first = (made, calls)
         if first not in self._known:
             found: list[Write] = []
-            names = [first]
+            names, seen = [first], {first}
             for name, outer in names:
                 for use in dict.fromkeys(name.uses):
                     others = dict.fromkeys(self._follow(use, name, outer, found))
-                    names += [(e, c) for e, c in others if e is not None and (e, c) not in names]
+                    new = [(e, c) for e, c in others if e is not None and (e, c) not in seen]
+                    names += new
+                    seen.update(new)
                 if len(names) > _MAX_NAMES:
                     assert name.definition is not None
                     found.append(Write(name.definition, None, False))
+                    self.cut.update(() if calls else [made])
                     break
             self._known[first] = list({repr(each): each for each in found}.values())
         return self._known[first]
