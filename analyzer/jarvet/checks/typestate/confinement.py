@@ -12,7 +12,7 @@ from jarvet.checks.typestate.states import Seed
 from jarvet.values.shape import blocks_between
 from jarvet_frontend.classfile.descriptors import NULL
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Block, Stmt, Var
+from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_rules.protocols import IMPOSSIBLE
 
 _ANY_EXCEPTION: Final = ("", "java/lang/Throwable")
@@ -87,7 +87,7 @@ class _Stretch:
         if isinstance(statement, ir.Return):
             return [(None, state)]
         if isinstance(statement, ir.Throw):
-            return [(each, state) for each in _catchers(statement.block, True)]
+            return [(each, state) for each in _catchers(statement, True)]
         if not isinstance(statement, ir.Call):
             return [(each, state) for each in self._following(statement)]
         events = self._vocabulary.at(statement).events
@@ -100,7 +100,7 @@ class _Stretch:
         failed = self._automaton.step(state, choices[0].name) if is_done else state
         return [
             *[(each, after) for each in statement.following() for after in states],
-            *[(each, failed) for each in _catchers(statement.block, self._may_fail(statement))],
+            *[(each, failed) for each in _catchers(statement, self._may_fail(statement))],
         ]
 
     def _following(self, statement: Stmt) -> list[Stmt]:
@@ -115,7 +115,8 @@ class _Stretch:
         return call.dispatches or bool(callees.bodies or self._flow.failures.of(call, callees))
 
 
-def _catchers(block: Block, may_leave: bool) -> list[Stmt | None]:
-    is_caught = any(each.catches in _ANY_EXCEPTION for each in block.handlers)
-    handlers: list[Stmt | None] = [each.block.statements[0] for each in block.handlers]
-    return [*handlers, None] if may_leave and not is_caught else handlers
+def _catchers(statement: Stmt, may_leave: bool) -> list[Stmt | None]:
+    handlers = statement.block.handlers if statement is statement.block.statements[-1] else []
+    is_caught = any(each.catches in _ANY_EXCEPTION for each in handlers)
+    firsts: list[Stmt | None] = [each.block.statements[0] for each in handlers]
+    return [*firsts, None] if may_leave and not is_caught else firsts
