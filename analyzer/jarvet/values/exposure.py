@@ -6,16 +6,14 @@ or named to the reflection API can be reached from anywhere.
 
 from typing import Final
 
+from jarvet.values.namers import Namers
 from jarvet.values.reflection import Reflection
 from jarvet_frontend.callgraph.entries import is_main
 from jarvet_frontend.callgraph.on_demand import OnDemandGraph
 from jarvet_frontend.classfile import access
-from jarvet_frontend.classfile.constants import FieldRef, MethodRef
-from jarvet_frontend.classfile.descriptors import package_of
-from jarvet_frontend.classfile.model import Declaration, Field, JavaClass, Method
+from jarvet_frontend.classfile.model import Declaration, Field, Method
 from jarvet_frontend.ir.body import Body
 from jarvet_frontend.ir.statements import Call
-from jarvet_frontend.program.pools import mention_of
 
 # Serialization calls these although they are private.
 _HOOKS: Final = ("readObject", "writeObject", "$deserializeLambda$")
@@ -26,7 +24,7 @@ class Exposure:
         self._graph = graph
         self._program = graph.program
         self._reflection = Reflection(graph)
-        self._mentioners: dict[str, dict[str, list[str]]] = {}
+        self._namers = Namers(graph.program)
         self._callers: dict[Method, list[Call] | None] = {}
 
     def is_annotated(self, declaration: Declaration) -> bool:
@@ -64,7 +62,7 @@ class Exposure:
 
     def _calls_of(self, method: Method) -> list[Call] | None:
         host = method.owner.lambda_host
-        hosts = [host] if host else self._hosts(method.owner, mention_of(method.ref), method)
+        hosts = [host] if host else self._namers.callers(method)
         if hosts is None or self._reflection.may_reach(method):
             return None
         bodies: list[Body] = []
@@ -85,18 +83,10 @@ class Exposure:
             statement
             for body in bodies
             for statement in body.statements
-            if isinstance(statement, Call) and self._may_run(statement.method, method)
+            if isinstance(statement, Call) and self._namers.may_run(statement.method, method)
         ]
         fit = len(method.signature.parameters) + (not method.is_static)
         return calls if all(len(call.actuals) == fit for call in calls) else None
-
-    def _may_run(self, ref: MethodRef, method: Method) -> bool:
-        if ref.name != method.name or ref.descriptor != method.descriptor:
-            return False
-        owner, hierarchy = method.owner.name, self._program.hierarchy
-        if ref.name == "<init>" or method.has(access.PRIVATE):
-            return ref.owner == owner
-        return hierarchy.is_subtype(ref.owner, owner) or hierarchy.is_subtype(owner, ref.owner)
 
     def writers(self, field: Field) -> list[Method] | None:
         """The methods that may write it, or None if code that we do not see may."""
@@ -108,44 +98,4 @@ class Exposure:
         if field.has(access.FINAL):
             uses = self._program.uses(owner.name, field.name)
             return uses.by_member.get(field.ref[1:], []) if uses.is_whole else None
-        hosts = self._hosts(owner, field.name, field)
-        if hosts is None:
-            return None
-        return [host for host in hosts if host.owner is owner or self._writes(host, field)]
-
-    def _writes(self, method: Method, field: Field) -> bool:
-        code = self._program.code(method)
-        return code is None or any(
-            isinstance(each.operand, FieldRef)
-            and each.operand.name == field.name
-            and self._program.members.field(each.operand) in (field, None)
-            for each in code.instructions
-        )
-
-    def _hosts(self, owner: JavaClass, mention: str, member: Method | Field) -> list[Method] | None:
-        key = (member.name, member.descriptor)
-        hosts: list[Method] = []
-        for name in self._mentioners_in(package_of(owner.name), mention):
-            if name != owner.name and not self._may_name(name, member):
-                continue
-            uses = self._program.uses(name, member.name)
-            if not uses.is_whole or key in uses.handles:
-                return None
-            hosts += uses.by_member.get(key, [])
-        return hosts
-
-    def _may_name(self, user: str, member: Method | Field) -> bool:
-        """Going by its constant pool, which costs far less to read than its code."""
-        pools = self._program.index.pools
-        if member.has(access.PRIVATE) and member.owner.name not in pools.classes_used_by(user):
-            return False
-        return isinstance(member, Field) or any(
-            self._may_run(ref, member) for ref in pools.methods_used_by(user)
-        )
-
-    def _mentioners_in(self, package: str, mention: str) -> list[str]:
-        if mention not in self._mentioners:
-            table = self._mentioners[mention] = {}
-            for name in self._program.index.pools.classes_naming(mention):
-                table.setdefault(package_of(name), []).append(name)
-        return self._mentioners[mention].get(package, [])
+        return self._namers.writers(field)
