@@ -315,6 +315,7 @@ def chains(depth: int = DEPTH) -> Iterator[Shape]:
         yield _static_chain(f"chain-static-{name}", cargo, depth)
     for name, cargo in _CARGOES.items():
         yield _virtual_chain(f"chain-virtual-{name}", cargo, depth)
+    yield _virtual_chain("chain-interface-taint", _CARGOES["taint"], depth, has_interface=True)
     for name, cargo in _RESULTS.items():
         yield _returning_chain(f"chain-return-{name}", cargo, depth)
 
@@ -326,15 +327,23 @@ def _static_chain(name: str, cargo: _Cargo, depth: int) -> Shape:
     return _method(name, cargo.start.replace("FIRST", "m0"), members=_lines(links, last))
 
 
-def _virtual_chain(name: str, cargo: _Cargo, depth: int) -> Shape:
+def _virtual_chain(name: str, cargo: _Cargo, depth: int, has_interface: bool = False) -> Shape:
     """Each link is a class, which holds the next in a field."""
-    method = f"void pass({cargo.type} x, Statement db) throws Exception"
-    links = _repeat(
-        depth, lambda i: f"class C{i} {{ C{i + 1} next; {method} {{ next.pass(x, db); }} }}"
-    )
-    last = _lines(f"class C{depth} {{ {method} {{", cargo.end, "} }")
-    first = _method(name, cargo.start.replace("FIRST", "first.pass"), members="C0 first;")
-    return Shape(name, _lines(first.source, links, last))
+    method = f"public void pass({cargo.type} x, Statement db) throws Exception"
+    parent = "implements Link" if has_interface else ""
+
+    def field(number: int) -> str:
+        return f"{'Link' if has_interface else f'C{number}'} next = new C{number}();"
+
+    def link(number: int) -> str:
+        return (
+            f"class C{number} {parent} {{ {field(number + 1)} {method} {{ next.pass(x, db); }} }}"
+        )
+
+    last = _lines(f"class C{depth} {parent} {{ {method} {{", cargo.end, "} }")
+    first = _method(name, cargo.start.replace("FIRST", "next.pass"), members=field(0))
+    interface = f"interface Link {{ {method}; }}" if has_interface else ""
+    return Shape(name, _lines(first.source, interface, _repeat(depth, link), last))
 
 
 def _returning_chain(name: str, cargo: _Cargo, depth: int) -> Shape:
