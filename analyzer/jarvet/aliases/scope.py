@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from enum import Flag
-from functools import cached_property
 from typing import Final, NamedTuple
 
 from jarvet.values.shape import blocks_between
@@ -59,6 +58,7 @@ class Scope:
         self._later: dict[tuple[Var, Stmt, Edges], Onward] = {}
         self._live: dict[Var, set[Block]] = {}
         self._incoming: dict[Phi, dict[Var, list[tuple[Var, Block]]]] = {}
+        self._earlier: list[int] = []
         self._immutable: dict[Var, bool] = {}
 
     def root(self, name: Var) -> Var:
@@ -229,13 +229,16 @@ class Scope:
         """Whether `first` can have run when `second` has. A statement precedes itself."""
         if first.block is second.block and first.index <= second.index:
             return True
-        return self._earlier[second.block.number] >> first.block.number & 1 != 0
+        return self._leads_to(first.block, second.block)
 
     def may_repeat(self, statement: Stmt) -> bool:
-        return self._earlier[statement.block.number] >> statement.block.number & 1 != 0
+        return self._leads_to(statement.block, statement.block)
 
-    @cached_property
-    def _earlier(self) -> list[int]:
+    def _leads_to(self, first: Block, second: Block) -> bool:
+        self._earlier = self._earlier or self._find_earlier()
+        return self._earlier[second.number] >> first.number & 1 != 0
+
+    def _find_earlier(self) -> list[int]:
         """For each block, a mask of those that lead to it."""
         earlier = [0] * len(self.body.blocks)
         changed = True
