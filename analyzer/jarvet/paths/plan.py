@@ -131,9 +131,8 @@ class Plan:
                     waiting += [each.definition for each in statement.operands if each.definition]
                     blocks |= 1 << statement.block.number
                     if type(statement) is ir.Phi:
-                        blocks |= _mask_of_blocks(
-                            b.statements[0] for b in statement.block.predecessors
-                        )
+                        sources = [b.statements[0] for b in statement.block.predecessors]
+                        blocks |= _mask_of_blocks(sources)
             others = [each for each in others if each not in self.telling]
             waiting = [each for each in others if self._bears_on(each, blocks)]
 

@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Iterable
 from typing import Final
 
-from rich.console import Console
 from rich.text import Text
 
 from jarvet_rules.schema import Level
@@ -33,6 +32,8 @@ def wrapped(label: Text, prose: str, width: int, style: str = "") -> list[Text]:
 def to_string(lines: Iterable[Text], *, colour: bool) -> str:
     if not colour:
         return "".join(f"{line.plain}\n" for line in lines)
+    from rich.console import Console
+
     output = io.StringIO()
     console = Console(
         file=output,
