@@ -19,6 +19,7 @@ from benchmarks import (
     lowering,
     rescans,
     scale,
+    shapes,
     spotbugs,
     startup,
 )
@@ -42,6 +43,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "rescans": rescans.figures,
     "growth": scale.growth,
     "jdk": scale.jdk,
+    "shapes": shapes.figures,
     "jobs": scale.jobs,
     "batch": batch.figures,
 }
