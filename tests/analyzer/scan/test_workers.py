@@ -45,10 +45,10 @@ def test_giving_memory_back_changes_nothing(monkeypatch, one_class_per_batch):
 
 
 def test_batches_hold_each_job_once_with_taint_first_and_shrink_toward_the_end():
-    names = [f"C{number:03}" for number in range(500)]
+    names = [f"C{number:04}" for number in range(5_000)]
     jobs = [job_for(check, name) for check in ("null", "typestate") for name in names]
     jobs += [Job("taint", name, (name,)) for name in names[:3]] + [Job("crypto", "fields", ())]
-    shared = batches.share_out(jobs, lambda _: 5_000, 2_500_000, workers=2)
+    shared = batches.share_out(jobs, lambda _: 5_000, 25_000_000, workers=2)
     assert sorted(job for batch in shared for job in batch) == sorted(jobs)
     assert [batch[0].check for batch in shared[:4]] == ["taint", "taint", "crypto", "null"]
     assert len(shared[3]) > 4 * len(shared[-1])
