@@ -42,7 +42,7 @@ class OnDemandGraph:
         self.callbacks = Callbacks(program, library)
         self.reflection = Reflection(program, library)
         self._within = within
-        self._implementations: dict[tuple[str, MethodRef, bool], list[Method]] = {}
+        self._implementations: dict[tuple[str, MethodRef], list[Method]] = {}
         self._bindings: dict[Call, list[Binding]] = {}
         self._narrowed: dict[tuple[Call, Callback | None, str], list[Binding]] = {}
         self._callers: dict[Method, list[Binding]] = {}
@@ -65,12 +65,8 @@ class OnDemandGraph:
         return self._narrowed[key]
 
     def selected(self, call: Call) -> list[Method]:
-        """The methods that a virtual call may run. None of them is lowered for this.
-
-        It is asked of every call, so one library's overrides of another's method are not sought.
-        """
-        receiver = Access(call.operands[0], ())
-        return self._permitted(call, self._dispatch(receiver, call.method, "", nearby=True))
+        """The methods that a virtual call may run. None of them is lowered for this."""
+        return self._permitted(call, self._dispatch(Access(call.operands[0], ()), call.method, ""))
 
     def callback_bindings(
         self, call: Call, callback: Callback, function_class: str = ""
@@ -204,9 +200,7 @@ class OnDemandGraph:
             return callees
         return [callee for callee in callees if callee in within.callees.get(call, ())]
 
-    def _dispatch(
-        self, receiver: Access, ref: MethodRef, receiver_class: str, nearby: bool = False
-    ) -> list[Method]:
+    def _dispatch(self, receiver: Access, ref: MethodRef, receiver_class: str) -> list[Method]:
         hierarchy = self.program.hierarchy
         made = None if receiver.path else allocated_classes(receiver.base)
         if made is not None:
@@ -225,20 +219,19 @@ class OnDemandGraph:
         for name in [*known, receiver_class] if receiver_class else known:
             if hierarchy.is_subtype(name, bound):
                 bound = name
-        callees = self._implementations_below(bound, ref, nearby)
+        callees = self._implementations_below(bound, ref)
         if receiver_class and not hierarchy.is_subtype(bound, receiver_class):
-            allowed = self._implementations_below(receiver_class, ref, nearby)
+            allowed = self._implementations_below(receiver_class, ref)
             return [callee for callee in callees if callee in allowed]
         return callees
 
-    def _implementations_below(self, bound: str, ref: MethodRef, nearby: bool) -> list[Method]:
-        found = self._implementations.get((bound, ref, nearby))
+    def _implementations_below(self, bound: str, ref: MethodRef) -> list[Method]:
+        found = self._implementations.get((bound, ref))
         if found is None:
-            found = self._select(self.receivers(bound, nearby), ref)
-            self._implementations[bound, ref, nearby] = found
+            found = self._implementations[bound, ref] = self._select(self.receivers(bound), ref)
         return found
 
-    def receivers(self, bound: str, nearby: bool = False) -> list[str]:
+    def receivers(self, bound: str) -> list[str]:
         """The classes that a receiver of the class `bound` is taken to have.
 
         None for Object: a call of `toString` on anything at all would join every class to every
@@ -250,8 +243,7 @@ class OnDemandGraph:
         if own is not None and own.lambda_host is not None:
             return [bound]
         lambdas = self.mentions.lambdas(bound) if own is None or own.has(access.INTERFACE) else []
-        classes = self.program.hierarchy.instantiable_subtypes(bound, nearby)
-        return classes + [made.name for made in lambdas]
+        return self.program.hierarchy.instantiable_subtypes(bound) + [made.name for made in lambdas]
 
     def _select(self, classes: list[str], ref: MethodRef) -> list[Method]:
         hierarchy, members = self.program.hierarchy, self.program.members

@@ -7,7 +7,6 @@ from jarvet_frontend.classfile.descriptors import (
     class_of_type,
     is_reference,
 )
-from jarvet_frontend.inputs.entries import ClassStore
 from jarvet_frontend.program.index import ClassIndex
 
 
@@ -21,7 +20,7 @@ class Hierarchy:
         self._supertypes: dict[str, dict[str, None]] = {}
         self._incomplete: set[str] = set()
         self._target_subtypes: dict[str, list[str]] | None = None
-        self._library_children: dict[ClassStore | None, dict[str, list[str]]] = {}
+        self._classpath_children: dict[str, list[str]] | None = None
 
     def supertypes(self, name: str) -> dict[str, None]:
         """The class itself and all its known supertypes, the nearest first, as an ordered set."""
@@ -102,22 +101,18 @@ class Hierarchy:
             self._reads.reset(before)
         return self._target_subtypes.get(name, [])
 
-    def subtypes(self, name: str, nearby: bool = False) -> list[str]:
+    def subtypes(self, name: str) -> list[str]:
         """Its subtypes among the targets and, unless it is a JDK type, on the class path.
 
         Every library has its own maps and runnables, and a call of the JDK's interface is rarely
-        meant for those. With `nearby`, only the archive or folder that has the type is searched:
-        to know all, every class of every library must be unpacked.
+        meant for those.
         """
         found = self.target_subtypes(name)
         if not self._index.has_classpath or self._index.is_jdk(name):
             return found
         if self._has(name, access.FINAL):
             return [name]
-        home = self._index.home_of(name) if nearby else None
-        if nearby and home is None:
-            return found
-        children = self._children_in(home)
+        children = self._children_on_classpath()
         reached = {name, *found}
         waiting = list(reached)
         while waiting:
@@ -127,24 +122,23 @@ class Hierarchy:
                     waiting.append(child)
         return sorted([each for each in reached if self._index.header(each) is not None])
 
-    def instantiable_subtypes(self, name: str, nearby: bool = False) -> list[str]:
+    def instantiable_subtypes(self, name: str) -> list[str]:
         """Its concrete `subtypes`, and the abstract classes that only unknown code extends."""
-        return [each for each in self.subtypes(name, nearby) if self.is_instantiable(each, nearby)]
+        return [each for each in self.subtypes(name) if self.is_instantiable(each)]
 
-    def is_instantiable(self, name: str, nearby: bool = False) -> bool:
+    def is_instantiable(self, name: str) -> bool:
         if not self._has(name, access.ABSTRACT | access.INTERFACE):
             return True
-        return self.subtypes(name, nearby) == [name]
+        return self.subtypes(name) == [name]
 
-    def _children_in(self, home: ClassStore | None) -> dict[str, list[str]]:
-        children = self._library_children.get(home)
-        if children is None:
-            children = self._library_children[home] = {}
+    def _children_on_classpath(self) -> dict[str, list[str]]:
+        if self._classpath_children is None:
+            self._classpath_children = {}
             before = self._reads.copy()
-            names = self._index.classpath_names(home)
+            names = self._index.classpath_names()
             parents = {name: self._index.direct_supertypes(name) or [] for name in names}
             self._reads.reset(before)
             for name, direct in (self._library_types | parents).items():
                 for parent in direct:
-                    children.setdefault(parent, []).append(name)
-        return children
+                    self._classpath_children.setdefault(parent, []).append(name)
+        return self._classpath_children

@@ -16,7 +16,7 @@ from jarvet_frontend.classfile.header import (
 from jarvet_frontend.classfile.model import JavaClass
 from jarvet_frontend.classfile.pool import Pool
 from jarvet_frontend.classfile.reader import read_class
-from jarvet_frontend.inputs.entries import ClassEntry, ClassStore, Inputs, Resource
+from jarvet_frontend.inputs.entries import ClassEntry, Inputs, Resource
 from jarvet_frontend.inputs.errors import InputError
 from jarvet_frontend.inputs.limits import MB
 from jarvet_frontend.program import reads as kinds
@@ -52,7 +52,6 @@ class ClassIndex:
         self._room = _KEPT_BYTES
         self._entries: dict[str, ClassEntry] = {}
         self._classpath = dict(inputs.classpath)
-        self._by_home: dict[ClassStore, list[str]] = {}
         self._modules = inputs.modules
         self._opened: dict[str, JavaClass | None] = {}
         self._descriptors: dict[ClassEntry, JavaClass | None] = {}
@@ -133,17 +132,8 @@ class ClassIndex:
     def has_classpath(self) -> bool:
         return bool(self._classpath)
 
-    def classpath_names(self, home: ClassStore | None = None) -> list[str]:
-        """All, or those in one archive or folder."""
-        if not self._by_home:
-            for name, entry in self._classpath.items():
-                self._by_home.setdefault(entry.store, []).append(name)
-        names = list(self._classpath) if home is None else self._by_home.get(home, [])
-        return sorted([name for name in names if self._is_on_classpath(name)])
-
-    def home_of(self, name: str) -> ClassStore | None:
-        entry = self._entries.get(name) or self._classpath.get(name)
-        return None if entry is None else entry.store
+    def classpath_names(self) -> list[str]:
+        return sorted([name for name in self._classpath if self._is_on_classpath(name)])
 
     def _is_on_classpath(self, name: str) -> bool:
         is_hidden = name in self._headers or jdk_supertypes(name) is not None
@@ -193,8 +183,8 @@ class ClassIndex:
 
     def descriptors_beside(self, name: str) -> list[ClassEntry]:
         self.reads.note(kinds.MODULE, name)
-        home = self.home_of(name)
-        return [] if home is None else self._modules.get(home, [])
+        entry = self._entries.get(name) or self._classpath.get(name)
+        return [] if entry is None else self._modules.get(entry.store, [])
 
     def _descriptor(self, entry: ClassEntry) -> JavaClass | None:
         if entry not in self._descriptors:
