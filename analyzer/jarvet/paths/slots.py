@@ -45,9 +45,14 @@ class FieldSlots(dict[FieldRef, str]):
         field = self._members.field(ref)
         kind = FINAL_FIELD if field is not None and field.has(access.FINAL) else FIELD
         identity = self._members.field_identity(ref)
-        slot = self[ref] = f"{kind}{identity.owner}.{ref.name}"
+        # Obfuscators give one name to fields of different types.
+        slot = self[ref] = f"{kind}{identity.owner}.{ref.name} {ref.descriptor}"
         self.identities[slot] = identity
         return slot
+
+
+def field_name(slot: str) -> str:
+    return slot.rpartition(".")[2].rpartition(" ")[0]
 
 
 def answer(method: MethodRef) -> str:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from jarvet.scan.api import Progress
 from jarvet.scan.cache.results import Checked, result_key
-from jarvet.scan.cache.store import Store
+from jarvet.scan.cache.store import Store, is_cache_file
 from jarvet.scan.collector import collector_paused
 from jarvet.scan.request import Request
 from jarvet.stats import Stats
@@ -21,6 +21,8 @@ def checked(
 ) -> Checked:
     stats.ended("loading jarvet")
     with collector_paused(), load_inputs(request.targets, request.classpath) as inputs:
+        # The cache may lie in a folder that is scanned.
+        inputs.file_names -= {name for name in inputs.file_names if is_cache_file(name)}
         stats.ended("listing")
         key = None if cache is None else result_key(request, inputs, with_sources)
         store = None if cache is None or key is None else Store(cache)

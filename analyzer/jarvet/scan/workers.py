@@ -81,6 +81,8 @@ class _Crew:
             done = [self._collect(cast(Connection, pipe)) for pipe in wait(list(self._busy))]
             self._assign(waiting)
             yield from done
+        # Left only if no process could be started.
+        yield from ((batch, self._session.perform(batch)) for batch in waiting)
 
     def dismiss(self) -> None:
         """After Ctrl-C, the running batches are not worth waiting for."""
@@ -98,7 +100,10 @@ class _Crew:
         idle = [pipe for pipe in self._workers if pipe not in self._busy]
         # All are started first, since sending may wait for a worker that is still opening.
         wanted = min(len(waiting), self._staffing.size - len(self._busy))
-        idle += [self._hire() for _ in range(wanted - len(idle))]
+        # The system may allow no more processes, as in a container.
+        with suppress(OSError):
+            while len(idle) < wanted:
+                idle.append(self._hire())
         for pipe in idle[:wanted]:
             batch = self._busy[pipe] = waiting.popleft()
             # A dead worker is noticed when its answer is read.

@@ -90,7 +90,7 @@ class _Build:
 
 def _of_declarations(name: str, old: _Build, new: _Build, program: Program) -> set[int]:
     if old.opened is None or new.opened is None or old.heading() != new.heading():
-        above = {key(SUBTYPES, each) for each in program.hierarchy.supertypes(name)}
+        above = {key(SUBTYPES, each) for each in program.hierarchy.peek_supertypes(name)}
         return above | {key(HEADER, name), key(DECLARATIONS, name)}
     # Whoever reads a class's code or uses has read its declarations too.
     if declarations_of(old.opened) != declarations_of(new.opened):
@@ -113,7 +113,8 @@ def _of_pools(name: str, old: _Build, new: _Build, program: Program) -> set[int]
         keys.add(key(reads.POOL, name))
     if old.lambdas != new.lambdas:
         for made in old.lambdas + new.lambdas:
-            keys.update([key(reads.LAMBDAS, each) for each in program.hierarchy.supertypes(made)])
+            above = program.hierarchy.peek_supertypes(made)
+            keys.update([key(reads.LAMBDAS, each) for each in above])
     return keys
 
 

@@ -27,21 +27,35 @@ class Hierarchy:
         self._reads.headers.add(name)
         known = self._supertypes.get(name)
         if known is None:
-            known = {name: None}
-            waiting = [name]
-            for current in waiting:
-                direct = self._index.direct_supertypes(current)
-                if direct is None:
-                    direct = self._library_types.get(current)
-                if direct is None:
-                    self._incomplete.add(name)
-                    continue
-                for supertype in direct:
-                    if supertype not in known:
-                        known[supertype] = None
-                        waiting.append(supertype)
-            known[OBJECT_CLASS] = None
-            self._supertypes[name] = known
+            known = self._supertypes[name] = self._climb(name)
+        return known
+
+    def peek_supertypes(self, name: str) -> dict[str, None]:
+        """For bookkeeping: a damaged class among them is reported only if an analysis needs it."""
+        known = self._supertypes.get(name)
+        if known is None:
+            self._index.is_peeking = True
+            try:
+                known = self._climb(name)
+            finally:
+                self._index.is_peeking = False
+        return known
+
+    def _climb(self, name: str) -> dict[str, None]:
+        known: dict[str, None] = {name: None}
+        waiting = [name]
+        for current in waiting:
+            direct = self._index.direct_supertypes(current)
+            if direct is None:
+                direct = self._library_types.get(current)
+            if direct is None:
+                self._incomplete.add(name)
+                continue
+            for supertype in direct:
+                if supertype not in known:
+                    known[supertype] = None
+                    waiting.append(supertype)
+        known[OBJECT_CLASS] = None
         return known
 
     def is_complete(self, name: str) -> bool:

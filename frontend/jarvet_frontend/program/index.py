@@ -56,6 +56,8 @@ class ClassIndex:
         self._opened: dict[str, JavaClass | None] = {}
         self._descriptors: dict[ClassEntry, JavaClass | None] = {}
         self._classpath_headers: dict[str, Header | None] = {}
+        self._unreported: dict[str, Exception] = {}
+        self.is_peeking = False
         self._scope = scope or Scope()
         # The classes of the libraries inside the targets, which a scope may reach.
         self.nested = sorted(inputs.nested)
@@ -202,6 +204,8 @@ class ClassIndex:
             return self._headers[name]
         if name not in self._classpath_headers:
             self._classpath_headers[name] = self._read_classpath_header(name)
+        if name in self._unreported and not self.is_peeking:
+            self._omit(self._classpath[name], self._unreported.pop(name))
         return self._classpath_headers[name]
 
     def _read_classpath_header(self, name: str) -> Header | None:
@@ -211,7 +215,7 @@ class ClassIndex:
         try:
             header = read_header(Pool(entry.read()))
         except (ClassFormatError, InputError) as error:
-            self._omit(entry, error)
+            self._unreported[name] = error
             return None
         # A class loader would not find a class that lies in the wrong folder either.
         return header if header.name == name else None

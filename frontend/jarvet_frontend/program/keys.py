@@ -57,7 +57,7 @@ class Keys:
     def _with_supertypes(self, kind: str, name: str, known: dict[str, list[int]]) -> list[int]:
         keys = known.get(name)
         if keys is None:
-            names = self._program.hierarchy.supertypes(name)
+            names = self._program.hierarchy.peek_supertypes(name)
             keys = known[name] = [key(kind, each) for each in names]
         return keys
 

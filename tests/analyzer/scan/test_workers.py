@@ -35,6 +35,22 @@ def test_spawned_workers_find_the_same(tmp_path):
     assert (printed.stdout, printed.stderr) == (f"2 {scanned(JAR, select=())!a}\n", "")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only there")
+@pytest.mark.parametrize("allowed", [0, 1])
+def test_a_limit_on_processes_costs_only_time(monkeypatch, one_class_per_batch, allowed):
+    whole, forks, fork = scanned(JAR, select=()), [], os.fork
+
+    def limited():
+        forks.append(None)
+        if len(forks) > allowed:
+            raise BlockingIOError
+        return fork()
+
+    monkeypatch.setattr(os, "fork", limited)
+    assert jarvet.scan(FIXTURES / "jars" / JAR, notes=True, jobs=2) == whole
+    assert len(forks) > allowed
+
+
 def test_giving_memory_back_changes_nothing(monkeypatch, one_class_per_batch):
     whole, times, forget = scanned(JAR, select=()), [], Program.forget
     monkeypatch.setattr(session, "MAX_GROWTH", -(10**9))

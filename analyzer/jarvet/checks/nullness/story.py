@@ -62,7 +62,7 @@ def _origin(label: Label) -> str:
         return "the elements of a new array are null"
     if label.kind == sources.UNSET:
         state = "is not set by the constructor" if isinstance(at, ir.New) else "starts out null"
-        return f'the field "{label.detail.rpartition(".")[2]}" {state}'
+        return f'the field "{slots.field_name(label.detail)}" {state}'
     assert at.result is not None
     if label.kind == sources.LIBRARY:
         assert isinstance(at, ir.Call)

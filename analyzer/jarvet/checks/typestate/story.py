@@ -8,6 +8,7 @@ from jarvet.checks.typestate.states import Seed, State
 from jarvet.checks.typestate.vocabulary import subjects
 from jarvet.checks.typestate.witness import Stretch
 from jarvet.findings import Step
+from jarvet.paths import slots
 from jarvet.paths.store import Mark
 from jarvet_frontend.classfile.descriptors import class_of_type, simple_name
 from jarvet_frontend.ir import statements as ir
@@ -78,7 +79,7 @@ class Story:
         elif kind == THROW:
             self._told.append((at, failure(moment.mark)))
         elif kind == BURIED:
-            self._told.append((at, f"it is left in the field {field_name(name)}"))
+            self._told.append((at, f"it is left in the field {slots.field_name(name)}"))
 
     def steps(self, program: Program, end: Stmt, text: str) -> tuple[Step, ...]:
         steps = [
@@ -93,10 +94,6 @@ def failure(thrown: Mark) -> str:
     if isinstance(thrown.at, ir.Call):
         return f"{short_name(thrown.at.method)} throws {simple_name(thrown.name)}"
     return f"{simple_name(thrown.name)} is thrown"
-
-
-def field_name(slot: str) -> str:
-    return slot.rpartition(".")[2]
 
 
 def _words(state: str) -> str:

@@ -11,10 +11,11 @@ from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.life import Life
 from jarvet.checks.typestate.partners import Partners
 from jarvet.checks.typestate.states import Question, State
-from jarvet.checks.typestate.story import Story, failure, field_name
+from jarvet.checks.typestate.story import Story, failure
 from jarvet.checks.typestate.witness import Node, Stretch, Witnesses
 from jarvet.checks.work import Candidate, ranked
 from jarvet.findings import Finding, Step
+from jarvet.paths import slots
 from jarvet.values.shape import uncast
 from jarvet_frontend.classfile.descriptors import class_of_type, signature, simple_name
 from jarvet_frontend.ir import statements as ir
@@ -188,7 +189,7 @@ class Verdicts:
         thrown, buried = story.last(THROW), story.last(BURIED)
         assert end.state.at is not None
         if buried is not None:
-            return f"by anything that uses the field {field_name(buried.name)}"
+            return f"by anything that uses the field {slots.field_name(buried.name)}"
         if thrown is not None:
             is_near = (
                 thrown.at.body.method.owner.source_path

@@ -18,6 +18,7 @@ from jarvet_frontend.inputs import digests
 from jarvet_frontend.inputs.entries import Inputs
 from jarvet_frontend.inputs.errors import InputError
 from jarvet_frontend.program.changes import Snapshot, changed_keys, snapshot
+from jarvet_frontend.program.index import Omission
 from jarvet_frontend.program.program import Program
 
 
@@ -31,6 +32,7 @@ class _Record(NamedTuple):
     libraries: str
     snapshot: Snapshot
     batches: list[list[_Done]]
+    omissions: list[Omission]
 
 
 class Increments:
@@ -39,7 +41,6 @@ class Increments:
         self._key = key
         self._record = record
         self._program = program
-        self._omitted = len(program.index.omissions)
 
     @staticmethod
     def open(
@@ -51,7 +52,7 @@ class Increments:
             return None
         try:
             libraries = digests.of_libraries(inputs, index.libraries())
-            record = _Record(libraries, snapshot(program, inputs), [])
+            record = _Record(libraries, snapshot(program, inputs), [], [])
         except InputError:
             return None
         # The class with the lowest hash names the program, wherever it lies and as it grows.
@@ -61,6 +62,9 @@ class Increments:
     def reusable(self, jobs: Sequence[Job]) -> dict[Job, Outcome]:
         earlier = self._store.get(self._key, _Record)
         if earlier is None or earlier.libraries != self._record.libraries:
+            return {}
+        # Damage that only a job comes upon would go unreported if that job did not run.
+        if not self._program.index.omissions.issuperset(earlier.omissions):
             return {}
         try:
             changed = changed_keys(earlier.snapshot, self._record.snapshot, self._program)
@@ -82,9 +86,8 @@ class Increments:
         self._record.batches.append(list(map(_Done, map(_short_digest, jobs), outcomes, keys)))
 
     def save(self) -> None:
-        # Damage that shows only when a class is opened would go unreported if no job opened it.
-        if len(self._program.index.omissions) == self._omitted:
-            self._store.put(self._key, self._record)
+        omissions = sorted(self._program.index.omissions)
+        self._store.put(self._key, self._record._replace(omissions=omissions))
 
 
 def _short_digest(value: Job | str) -> bytes:

@@ -96,6 +96,10 @@ class Store:
                     os.unlink(path)
 
 
+def is_cache_file(name: str) -> bool:
+    return _OURS.fullmatch(name) is not None
+
+
 def _digest(key: str, data: bytes | memoryview) -> bytes:
     hashed = sha256(key.encode())
     hashed.update(data)

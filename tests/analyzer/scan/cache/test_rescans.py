@@ -14,7 +14,7 @@ from jarvet_frontend.classfile.header import index_class
 from tests.analyzer.cli.support import FIXTURES
 from tests.frontend.classfile.assembler import Assembler, op, u2
 
-PUBLIC, STATIC = 0x1, 0x8
+PUBLIC, STATIC, ABSTRACT = 0x1, 0x8, 0x400
 GIVES_TEXT = "()Ljava/lang/String;"
 
 
@@ -169,6 +169,49 @@ def test_damage_is_reported_by_every_rescan(tmp_path, checked):
     build.files |= jar_of(giver(gives_null=True))
     assert [each.what for each in build.rescan().skipped] == ["p.Broken.run()"]
     assert [each.what for each in build.rescan().skipped] == ["p.Broken.run()"]
+
+
+def test_damage_that_every_scan_sees_leaves_the_jobs_reusable(tmp_path):
+    files = files_of("shop.war") | {"WEB-INF/classes/bad.xml": b'<mapper namespace="x"><select'}
+    build = Build(tmp_path, files)
+    build.files["notes.txt"] = b""
+    result = build.rescan()
+    assert result.skipped
+    assert result == build.cold()
+    assert build.stats.reused_jobs == build.stats.jobs
+
+
+def test_a_damaged_library_class_that_no_check_needs_is_not_reported(tmp_path):
+    library = tmp_path / "lib" / "p"
+    library.mkdir(parents=True)
+    (library / "Heir.class").write_bytes(bytes(giver("p/Heir", superclass="p/Base")))
+    (library / "Base.class").write_bytes(bytes(giver("p/Base"))[:20])
+    made = Assembler("p/App")
+    descriptor = f"({'Ljava/lang/String;' * 3})Ljava/sql/Connection;"
+    # Whether a password is only a class's name is looked up.
+    code = (op("ldc_w") + u2(made.string("p.Heir"))) * 3 + op("invokestatic")
+    code += u2(made.method_ref("java/sql/DriverManager", "getConnection", descriptor))
+    made.add_method("open", "()Ljava/sql/Connection;", made.code(code + op("areturn")))
+    build = Build(tmp_path, jar_of(made), classpath=library.parent)
+    assert build.rescan().skipped == build.cold().skipped == ()
+
+
+def test_an_override_in_another_library_is_found(tmp_path):
+    abstract = Assembler("p/Giver", flags=PUBLIC | ABSTRACT)
+    abstract.add_method("get", GIVES_TEXT, flags=PUBLIC | ABSTRACT)
+    libraries = [tmp_path / "api.jar", tmp_path / "impl.jar"]
+    for jar, made in zip(libraries, [abstract, giver("p/Heir", True, "p/Giver", 0)], strict=True):
+        with ZipFile(jar, "w") as archive:
+            archive.writestr(*jar_of(bytes(made)).popitem())
+    build = Build(tmp_path, jar_of(user(True)), classpath=libraries)
+    assert places(build.rescan()) == ["p.User.use(p.Giver)"]
+
+
+def test_the_cache_may_lie_in_the_scanned_folder(tmp_path):
+    (tmp_path / "Giver.class").write_bytes(bytes(giver()))
+    for stats in (Stats(), Stats()):
+        jarvet.scan(tmp_path, cache_dir=tmp_path / "cache", _stats=stats)
+    assert stats.is_from_cache
 
 
 @pytest.mark.parametrize(
