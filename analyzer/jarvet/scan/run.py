@@ -74,7 +74,7 @@ class Run:
         outcomes = {} if increments is None else increments.reusable(jobs)
         waiting = [job for job in jobs if job not in outcomes]
         sizes = {header.name: header.size for header in index.targets.values()}
-        batches = share_out(waiting, sizes.__getitem__, sum(sizes.values()), self._workers)
+        batches = share_out(waiting, sizes.__getitem__, session.program_size, self._workers)
         size = sum(sizes[name] for name in {name for job in waiting for name in job.classes})
         staffing = Staffing.suited(self._workers, len(batches), size)
         stats.jobs, stats.reused_jobs, stats.workers = len(jobs), len(outcomes), staffing.size

@@ -21,6 +21,7 @@ from jarvet.checks.work import Check, Job, Outcome
 from jarvet.costs import Costs
 from jarvet.engine import Engine
 from jarvet.findings import Fault, Skipped
+from jarvet.scan import room
 from jarvet.scan.request import Rules, Settings
 from jarvet_frontend.callgraph.build import build_graph
 from jarvet_frontend.callgraph.graph import CallGraph
@@ -33,8 +34,6 @@ from jarvet_rules.matching import Models
 from jarvet_rules.schema import Rule
 
 CHECKS: Final = ("taint", "null", "crypto", "typestate")
-# In Python's memory blocks, of about 80 bytes. Less would lower shared callees too often.
-MAX_GROWTH: Final = 5_000_000
 
 
 class Performed(NamedTuple):
@@ -58,11 +57,14 @@ class Session:
         self.skipped: set[Skipped] = set()
         # Whether batches say what they have read.
         self.gives_keys = False
+        # The processes that share the memory.
+        self.workers = 1
         self._rules = rules
         self._settings = settings
         self._whole: CallGraph | None = None
         self._keys = Keys(program)
         self._blocks = sys.getallocatedblocks()
+        self.program_size = sum(header.size for header in program.index.targets.values())
         program.on_crash = self._note_crash
 
     def _note_crash(self, method: Method, error: Exception) -> None:
@@ -100,7 +102,7 @@ class Session:
 
     def perform(self, jobs: Sequence[Job]) -> Performed:
         program, costs, start = self.program, Costs(), perf_counter()
-        if self.growth() >= MAX_GROWTH:
+        if self.growth() >= room.to_collect(self.program_size, self.workers):
             self._free_memory()
         seconds = dict.fromkeys([*CHECKS, "lowering"], 0.0) | {
             "freeing memory": perf_counter() - start

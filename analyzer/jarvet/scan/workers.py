@@ -21,6 +21,7 @@ from typing import Final, NamedTuple, cast
 
 from jarvet.checks.work import Job, span
 from jarvet.findings import Fault
+from jarvet.scan import room
 from jarvet.scan.request import Request, load_rules
 from jarvet.scan.session import Performed, Session, lost
 from jarvet.scan.workspace import open_program, scope_of
@@ -29,8 +30,6 @@ from jarvet_frontend.inputs.loader import load_inputs
 CAN_FORK = sys.platform == "linux"
 # With fewer bytes of classes to check, starting Python again takes longer than it saves.
 MIN_BYTES_TO_SPAWN = 600_000
-# In memory blocks. Forking anew costs a tenth of what freeing them would.
-_GROWTH_TO_RETIRE: Final = 2_500_000
 _STOPS: Final = (signal.SIGINT, signal.SIGTERM)
 
 Batch = Sequence[Job]
@@ -119,7 +118,8 @@ class _Crew:
             pipe.close()
             worker.join()
             return batch, _all_lost(batch, _death(worker.exitcode))
-        if self._staffing.forks and growth >= _GROWTH_TO_RETIRE:
+        size, forks = self._staffing
+        if forks and growth >= room.to_retire(self._session.program_size, size):
             self._retire(pipe)
         return batch, performed
 
@@ -130,7 +130,7 @@ class _Crew:
             forked = (theirs, self._session, [ours, *self._workers])
             worker = multiprocessing.get_context("fork").Process(target=_inherit, args=forked)
         else:
-            spawned = (theirs, self._request, self._session.gives_keys)
+            spawned = (theirs, self._request, self._session.gives_keys, self._staffing.size)
             worker = multiprocessing.get_context("spawn").Process(target=_reopen, args=spawned)
         worker.daemon = True
         with theirs, _stops_delayed(), _main_hidden():
@@ -170,13 +170,13 @@ def _inherit(pipe: Connection, session: Session, others: list[Connection]) -> No
     _serve(pipe, session)
 
 
-def _reopen(pipe: Connection, request: Request, gives_keys: bool) -> None:
+def _reopen(pipe: Connection, request: Request, gives_keys: bool, workers: int) -> None:
     _leave_stops_to_parent()
     gc.disable()
     rules, inputs = load_rules(request.settings), load_inputs(request.targets, request.classpath)
     program = open_program(inputs, request.targets, rules.joined, scope_of(request.settings))
     session = Session(program, rules, request.settings)
-    session.gives_keys = gives_keys
+    session.gives_keys, session.workers = gives_keys, workers
     session.build_graph()
     _serve(pipe, session)
 

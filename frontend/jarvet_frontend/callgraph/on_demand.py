@@ -11,7 +11,13 @@ from jarvet_frontend.callgraph.graph import CallGraph
 from jarvet_frontend.callgraph.reflection import Reflection, is_selected_by_receiver
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import MethodRef
-from jarvet_frontend.classfile.descriptors import NULL, OBJECT_CLASS, class_of_type, is_reference
+from jarvet_frontend.classfile.descriptors import (
+    NULL,
+    OBJECT_CLASS,
+    class_of_type,
+    is_reference,
+    signature,
+)
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir.body import Body, Var
 from jarvet_frontend.ir.statements import Call, CallKind, Cast, Copy, New, Phi
@@ -100,7 +106,12 @@ class OnDemandGraph:
         owners = {
             supertype for heir in [owner.name, *heirs] for supertype in hierarchy.supertypes(heir)
         }
-        return self.mentions.calls_where(mention_of(method.ref), lambda ref: ref.owner in owners)
+        # A bridge has other types, but as many.
+        count = len(method.signature.parameters)
+        return self.mentions.calls_where(
+            mention_of(method.ref),
+            lambda ref: ref.owner in owners and len(signature(ref.descriptor).parameters) == count,
+        )
 
     def _calls_by_reflection(self, method: Method) -> list[Call]:
         if self._reflective_calls is None:

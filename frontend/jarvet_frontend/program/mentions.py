@@ -128,10 +128,18 @@ class Mentions:
                 hosts[method] = None
             elif method.is_static:
                 # What an accessor mentions ends up in its callers.
-                for caller in self._hosts(method.name, self._pools.classes_naming(method.name)):
+                for caller in self._hosts(method.name, self._classes_calling_static(method)):
                     hosts[caller] = None
         bodies = [self._program.body(method) for method in hosts]
         return [body for body in bodies if body is not None]
+
+    def _classes_calling_static(self, method: Method) -> list[str]:
+        """Accessors all over a program have the same few names."""
+        is_subtype, owner = self._program.hierarchy.is_subtype, method.owner.name
+        return self.classes_calling(
+            [method.name],
+            lambda ref: ref.descriptor == method.descriptor and is_subtype(ref.owner, owner),
+        )
 
     def _hosts(self, mention: str, owners: list[str]) -> list[Method]:
         tables = [self._program.uses(name, mention).by_mention for name in owners]

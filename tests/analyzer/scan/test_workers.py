@@ -8,7 +8,7 @@ import pytest
 
 import jarvet
 from jarvet.checks.work import Job, job_for
-from jarvet.scan import batches, session
+from jarvet.scan import batches, room, session
 from jarvet.scan.cores import usable_cores
 from jarvet_frontend.program.program import Program
 from tests.analyzer.checks.expectations import FIXTURES, scanned
@@ -53,7 +53,7 @@ def test_a_limit_on_processes_costs_only_time(monkeypatch, one_class_per_batch, 
 
 def test_giving_memory_back_changes_nothing(monkeypatch, one_class_per_batch):
     whole, times, forget = scanned(JAR, select=()), [], Program.forget
-    monkeypatch.setattr(session, "MAX_GROWTH", -(10**9))
+    monkeypatch.setattr(room, "to_collect", lambda *_: -(10**9))
     monkeypatch.setattr(session.gc, "collect", lambda: None)
     monkeypatch.setattr(Program, "forget", lambda self: times.append(forget(self)))
     assert jarvet.scan(FIXTURES / "jars" / JAR, notes=True, jobs=1) == whole
