@@ -111,7 +111,7 @@ def large_methods(share: float = 1) -> Iterator[Shape]:
         'String s = names.get("first");',
         many(2_700, lambda i: f'if (s == null) s = names.get("c{i}");'),
         "if (s == null) db.setMaxRows(s.length()); // want null-dereference",
-        members="Map<String, String> names;",
+        members="Map<String, String> names = System.getenv();",
     )
     yield _method(
         "method-null-fields",
@@ -131,7 +131,7 @@ def large_methods(share: float = 1) -> Iterator[Shape]:
         many(2_150, lambda i: f's = names.get("c{i}"); if (s != null) n += s.length();'),
         's = names.get("last"); if (s == null) n++;',
         "db.setMaxRows(n + s.length()); // want null-dereference",
-        members="Map<String, String> names;",
+        members="Map<String, String> names = System.getenv();",
     )
     yield _method(
         "method-null-carried",
