@@ -35,6 +35,8 @@ from jarvet_rules.schema import Level, Rule
 BUDGET: Final = 2_000
 BUDGET_PER_ORIGIN: Final = 150
 _MAX_SINGLE_ORIGINS: Final = 24
+# Each of those searches may cross the whole method, so a very long one gets fewer.
+_BLOCKS_FOR_SINGLE_ORIGINS: Final = 20_000
 _CUT: Final = "some of its paths were left out, since it ran out of steps"
 _LESS_SURE: Final = "it takes a path that is followed only for notes"
 
@@ -99,7 +101,8 @@ class NullCheck:
         if not origins.facts or self._search(body, analysis, origins, BUDGET, outcome):
             return
         # Alone, a null depends on fewer branches.
-        singles = origins.singles()[:_MAX_SINGLE_ORIGINS] if len(origins.facts) > 1 else []
+        most = min(_MAX_SINGLE_ORIGINS, _BLOCKS_FOR_SINGLE_ORIGINS // len(body.blocks))
+        singles = origins.singles()[:most] if len(origins.facts) > 1 else []
         are_whole = [
             self._search(body, analysis, each, BUDGET_PER_ORIGIN, outcome) for each in singles
         ]
