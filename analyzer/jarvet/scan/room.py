@@ -11,7 +11,7 @@ MIN_TO_RETIRE: Final = 2_500_000
 MIN_TO_COLLECT: Final = 5_000_000
 # All workers together get a block for this many bytes of class files, up to a limit.
 _BYTES_PER_BLOCK: Final = 3
-_MAX_SHARED: Final = 24_000_000
+_MAX_SHARED: Final = 14_000_000
 
 
 def to_retire(program_size: int, workers: int) -> int:
