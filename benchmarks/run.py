@@ -20,6 +20,7 @@ from benchmarks import (
     rescans,
     scale,
     shapes,
+    slices,
     spotbugs,
     startup,
 )
@@ -46,6 +47,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "shapes": shapes.figures,
     "jobs": scale.jobs,
     "batch": batch.figures,
+    "slices": slices.figures,
 }
 
 

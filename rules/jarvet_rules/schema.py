@@ -387,6 +387,25 @@ class NullDefault(Entry, frozen=True, kw_only=True):
     thorough: bool = False
 
 
+class Effect(MethodEntry, frozen=True, kw_only=True):
+    """All that a library method `changes`, for dependence graphs. The first entry that fits counts.
+
+    Its result depends on its operands and on what they hold.
+    """
+
+    changes: Literal["nothing", "receiver", "operands", "world", "anything"]
+    fails: bool = True
+    role: Literal[
+        "none", "exit", "thread", "hold", "fork", "repeat", "join", "wait", "interrupt"
+    ] = "none"
+
+
+class Immutable(Entry, frozen=True, kw_only=True):
+    """Values that never change, and that lead to nothing which does."""
+
+    type: Names
+
+
 class LibraryType(Entry, frozen=True, kw_only=True):
     name: Text
     supertypes: list[Text] = []
@@ -455,6 +474,8 @@ class RuleFile(Entry, frozen=True, kw_only=True):
     pure: list[cryptography.Pure] = []
     fills: list[cryptography.Fills] = []
     setting: list[cryptography.Setting] = []
+    effect: list[Effect] = []
+    immutable: list[Immutable] = []
     type: list[LibraryType] = []
     # From .crysl files. No TOML table sets it.
     specs: list[Spec] = []

@@ -10,7 +10,8 @@ from typing import Final, NoReturn
 import click
 
 from jarvet import __version__
-from jarvet.cli import aliases, batch, callgraph, ir, rules, scan, usage
+from jarvet.cli import aliases, batch, callgraph, ifc, ir, rules, scan, slices, usage
+from jarvet.cli.dependence import OutOfReach
 from jarvet.cli.exits import Exit
 from jarvet.cli.messages import Messages
 from jarvet.cli.streams import abandon
@@ -47,9 +48,12 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         aliases.command,
         batch.command,
         callgraph.command,
+        slices.chop_command,
+        ifc.command,
         ir.command,
         rules.command,
         scan.command,
+        slices.slice_command,
         usage.command,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -111,8 +115,8 @@ def _explain(error: Exception, messages: Messages) -> Exit:
     if any(f"{kind.__module__}.{kind.__name__}" in _USERS_ERRORS for kind in type(error).mro()):
         messages.error(str(error))
         return Exit.BAD_INPUT
-    if isinstance(error, MemoryError):
-        messages.error("out of memory")
+    if isinstance(error, MemoryError | OutOfReach):
+        messages.error("out of memory" if isinstance(error, MemoryError) else str(error))
         return Exit.INCOMPLETE
     if messages.verbose:
         import traceback

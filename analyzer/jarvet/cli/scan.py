@@ -120,10 +120,10 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
         result = replace(result, unused_suppressions=())
     _report(result, outputs, roots, messages)
     if shows_stats:
-        from jarvet.report.stats import render
+        from jarvet.report import stats as report
 
         stats.ended("reporting")
-        messages.say(render(stats))
+        messages.say(report.render(stats))
     if result.faults:
         hint = "" if messages.verbose else " (--verbose shows where)"
         messages.error(wording.incomplete(result.faults) + hint)
@@ -160,14 +160,12 @@ def _report(
         if messages.verbose and fault.traceback:
             messages.say(fault.traceback)
     for output in outputs:
-        output.write(_render(result, output, roots, messages))
+        output.write(render(result, output, roots, messages))
     if written := wrote(outputs):
         messages.status(written if on_screen else f"{_summary(result)} {written}")
 
 
-def _render(
-    result: "ScanResult", output: Output, sources: "SourceRoots", messages: Messages
-) -> str:
+def render(result: "ScanResult", output: Output, sources: "SourceRoots", messages: Messages) -> str:
     if output.format == "text":
         from jarvet.report import text
 

@@ -14,46 +14,48 @@ FORMAT: Final = 1
 
 
 def render(result: ScanResult, sources: SourceRoots) -> str:
+    return encode(document(result, sources))
+
+
+def document(result: ScanResult, sources: SourceRoots) -> Object:
     levels = Counter(finding.level for finding in result.findings)
     new = sum(finding.baseline == "new" for finding in result.findings)
-    return encode(
-        {
-            "format": FORMAT,
-            "tool": {"name": "jarvet", "version": __version__},
-            "summary": {
-                "classes": result.classes,
-                "findings": len(result.findings),
-                "levels": {level: levels[level] for level in reversed(LEVELS)},
-                "new": None if result.fixed is None else new,
-                "fixed": result.fixed,
-                "suppressed": len(result.suppressed),
-            },
-            "findings": [_finding(finding, sources) for finding in result.findings],
-            "suppressed": [
-                {**_finding(each.finding, sources), "suppression": _suppression(each.by)}
-                for each in result.suppressed
-            ],
-            "unused_suppressions": list(map(_suppression, result.unused_suppressions)),
-            "rules": [
-                {"id": rule.id, "cwe": rule.cwe, "title": rule.title, "help": rule.help}
-                for rule in result.rules
-            ],
-            "skipped": [
-                {"kind": item.kind, "what": printable(item.what), "reason": printable(item.reason)}
-                for item in result.skipped
-            ],
-            "faults": [
-                {
-                    "what": printable(item.what),
-                    "during": item.during,
-                    "error": printable(item.error),
-                }
-                for item in result.faults
-            ],
-            "missing_classes": [printable(name) for name in result.missing_classes],
-            "warnings": [printable(warning) for warning in result.warnings],
-        }
-    )
+    return {
+        "format": FORMAT,
+        "tool": {"name": "jarvet", "version": __version__},
+        "summary": {
+            "classes": result.classes,
+            "findings": len(result.findings),
+            "levels": {level: levels[level] for level in reversed(LEVELS)},
+            "new": None if result.fixed is None else new,
+            "fixed": result.fixed,
+            "suppressed": len(result.suppressed),
+        },
+        "findings": [_finding(finding, sources) for finding in result.findings],
+        "suppressed": [
+            {**_finding(each.finding, sources), "suppression": _suppression(each.by)}
+            for each in result.suppressed
+        ],
+        "unused_suppressions": list(map(_suppression, result.unused_suppressions)),
+        "rules": [
+            {"id": rule.id, "cwe": rule.cwe, "title": rule.title, "help": rule.help}
+            for rule in result.rules
+        ],
+        "skipped": [
+            {"kind": item.kind, "what": printable(item.what), "reason": printable(item.reason)}
+            for item in result.skipped
+        ],
+        "faults": [
+            {
+                "what": printable(item.what),
+                "during": item.during,
+                "error": printable(item.error),
+            }
+            for item in result.faults
+        ],
+        "missing_classes": [printable(name) for name in result.missing_classes],
+        "warnings": [printable(warning) for warning in result.warnings],
+    }
 
 
 def _finding(finding: Finding, sources: SourceRoots) -> Object:

@@ -25,9 +25,18 @@ _SHORTEST_EXCERPT: Final = 40
 
 
 def render(
-    result: ScanResult, sources: SourceRoots, *, colour: bool, width: int, verbose: bool
+    result: ScanResult,
+    sources: SourceRoots,
+    *,
+    colour: bool,
+    width: int,
+    verbose: bool,
+    totals: Sequence[Text] = (),
 ) -> str:
-    """`verbose` adds full method names, fingerprints and the name of every missing class."""
+    """`verbose` adds full method names, fingerprints and the name of every missing class.
+
+    `totals` stand in for those of a scan.
+    """
     remedies = {rule.id: rule.help for rule in result.rules}
     by_file: dict[str, list[Finding]] = {}
     new = tuple([each for each in result.findings if each.baseline != "unchanged"])
@@ -42,7 +51,7 @@ def render(
         for finding in findings:
             lines += _finding(finding, remedies.get(finding.rule), sources, width, verbose)
             lines.append(Text())
-    lines += _totals(replace(result, findings=new), len(by_file), width)
+    lines += totals or _totals(replace(result, findings=new), len(by_file), width)
     if comparison := wording.comparison(result):
         lines += wrapped(Text(), comparison, width)
     lines += _suppressions(result, sources, verbose)

@@ -33,7 +33,9 @@ class Dominators:
 
     def __init__(self, body: Body) -> None:
         # By block number. The entry is its own parent.
-        self.parents = _immediate_dominators(body.blocks)
+        self.parents = immediate_dominators(
+            [[each.number for each in block.predecessors] for block in body.blocks]
+        )
         # The blocks that one dominates take the `size` places from its own, in a walk of the tree.
         count = len(body.blocks)
         self._size = [1] * count
@@ -53,21 +55,22 @@ class Dominators:
         )
 
 
-def _immediate_dominators(blocks: list[Block]) -> list[int]:
-    parents = [-1] * len(blocks)
+def immediate_dominators(predecessors: list[list[int]]) -> list[int]:
+    """Of any graph whose nodes are numbered in reverse postorder."""
+    parents = [-1] * len(predecessors)
     parents[0] = 0
     # The turn in which a block was last found to lie under the dominator being sought. Without
     # that, a handler with thousands of predecessors would climb from each of them to the top.
-    passed = [0] * len(blocks)
+    passed = [0] * len(predecessors)
     turn = 0
     changed = True
     while changed:
         changed = False
-        for block in blocks[1:]:
+        for number in range(1, len(predecessors)):
             parent = -1
             turn += 1
-            for predecessor in block.predecessors:
-                other = predecessor.number
+            for predecessor in predecessors[number]:
+                other = predecessor
                 if parents[other] < 0:
                     continue
                 if parent < 0:
@@ -79,7 +82,7 @@ def _immediate_dominators(blocks: list[Block]) -> list[int]:
                     else:
                         passed[other] = turn
                         other = parents[other]
-            if parents[block.number] != parent:
-                parents[block.number] = parent
+            if parents[number] != parent:
+                parents[number] = parent
                 changed = True
     return parents

@@ -31,14 +31,16 @@ class Builder(Reachability):
         self.heap = Heap(program, budget)
         self._solver = self.heap.solver
         self._policy = POLICIES[graph.context]
-        self._calls = Calls(program, self.heap, self._policy, graph)
+        self.calls = Calls(program, self.heap, self._policy, graph)
+        # The constructors that a framework, or the caller of an entry point, runs.
+        self.outside_constructors: dict[Method, None] = {}
         self._statics: dict[Field, int] = {}
         self._instantiated: dict[JavaClass, None] = {}
         self._outside_makes_objects = False
 
     def build(self) -> None:
         """Raises BudgetExhausted."""
-        calls = self._calls
+        calls = self.calls
         for entry in self.graph.entries:
             for initialiser in self.initialisers(entry.owner.name):
                 calls.frame(initialiser, EMPTY)
@@ -58,7 +60,7 @@ class Builder(Reachability):
                         calls.frame(method, EMPTY)
 
     def _call_from_outside(self, method: Method, receivers: int, arguments: int) -> None:
-        frame = self._calls.frame(method, EMPTY)
+        frame = self.calls.frame(method, EMPTY)
         if frame is not None:
             for position, parameter in enumerate(frame.parameters):
                 is_receiver = position == 0 and not method.is_static
@@ -71,6 +73,7 @@ class Builder(Reachability):
             self._solver.add(made, self.heap.stand_in(java_class.name, True))
             self._instantiate(java_class)
             for method in constructors_for_outside(java_class):
+                self.outside_constructors[method] = None
                 self._call_from_outside(method, made, self.heap.outside)
             self._let_outside_make_objects()
 
@@ -106,7 +109,7 @@ class Builder(Reachability):
             return
         self._instantiated[java_class] = None
         for initialiser in self.initialisers(name):
-            self._calls.frame(initialiser, EMPTY)
+            self.calls.frame(initialiser, EMPTY)
         for method in self.library_overrides(java_class):
             self._call_from_outside(method, self.heap.instances(name), self.heap.seen)
         if self._outside_makes_objects:
@@ -146,7 +149,7 @@ class Builder(Reachability):
     def _initialise(self, statement: Stmt, initialisers: list[Method]) -> None:
         for initialiser in initialisers:
             self.graph.add_edge(statement, initialiser)
-            self._calls.frame(initialiser, EMPTY)
+            self.calls.frame(initialiser, EMPTY)
 
     def _visit_new_array(self, frame: Frame, statement: ir.NewArray) -> None:
         node = frame.target(statement.result)
@@ -193,7 +196,7 @@ class Builder(Reachability):
         return node
 
     def _visit_call(self, frame: Frame, call: ir.Call) -> None:
-        calls = self._calls
+        calls = self.calls
         is_new = isinstance(call, ir.New)
         if is_new:
             self._solver.add(frame.target(call.result), self._make(frame, call, call.method.owner))
@@ -208,6 +211,7 @@ class Builder(Reachability):
         if result != NOWHERE and call in self.graph.missing_callees:
             self._let_outside_make_objects()
         site = Site(call, frame.context, [frame.source(each) for each in call.arguments], result)
+        site.is_direct = True
         site.modelled = self.library.effects(call).known
         if callee is None and call.dispatches:
             self._make_from_outside(self.managed_classes_asked_for(call.method.owner))
@@ -229,7 +233,7 @@ class Builder(Reachability):
     def _visit_reflection(
         self, frame: Frame, call: ir.Call, reflected: Reflected, library: LibraryCall
     ) -> None:
-        solver, calls = self._solver, self._calls
+        solver, calls = self._solver, self.calls
         self._initialise(call, self.initialisers_run_by_reflection(call, reflected))
         result, receiver = frame.target(call.result), frame.source(reflected.receiver)
         arguments = solver.node()

@@ -31,7 +31,9 @@ class Site:
         self.rest = NOWHERE
         self.absent: Callable[[int], None] | None = None
         self.modelled = False
-        self.entered: set[Frame] = set()
+        # Not so for what a library or reflection calls on the statement's behalf.
+        self.is_direct = False
+        self.entered: dict[Frame, None] = {}
 
 
 class _Group:
@@ -59,24 +61,27 @@ class Calls:
     def __init__(self, program: Program, heap: Heap, policy: Policy, graph: CallGraph) -> None:
         self.unvisited: deque[Frame] = deque()
         self.framed: set[Method] = set()
+        self.frames: dict[tuple[Method, Context], Frame] = {}
+        # The sites that have entered a frame, and the calls for which library code runs.
+        self.sites: list[Site] = []
+        self.in_library: set[tuple[Frame, Stmt]] = set()
         self._program = program
         self._heap = heap
         self._solver = heap.solver
         self._policy = policy
         self._graph = graph
-        self._frames: dict[tuple[Method, Context], Frame] = {}
         self._selections: dict[tuple[str, MethodRef], _Selection] = {}
 
     def frame(self, method: Method, context: Context) -> Frame | None:
         """None if the method has no code."""
-        frame = self._frames.get((method, context))
+        frame = self.frames.get((method, context))
         if frame is None:
             self._graph.reachable[method] = None
             self.framed.add(method)
             body = self._program.body(method)
             if body is not None:
                 self._solver.spend(4 * len(body.statements))
-                frame = self._frames[method, context] = Frame(self._heap, body, context)
+                frame = self.frames[method, context] = Frame(self._heap, body, context)
                 self.unvisited.append(frame)
         return frame
 
@@ -107,7 +112,9 @@ class Calls:
         self._graph.add_edge(site.statement, callee)
         if frame is None:
             return None
-        site.entered.add(frame)
+        if not site.entered:
+            self.sites.append(site)
+        site.entered[frame] = None
         solver, arguments = self._solver, site.arguments
         solver.spend(4)
         first = 0 if callee.is_static else 1

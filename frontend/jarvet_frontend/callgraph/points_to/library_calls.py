@@ -44,6 +44,7 @@ class LibraryCall:
 
     def run(self) -> None:
         call, solver = self._call, self._solver
+        self._calls.in_library.add((self._frame, call))
         effects = self._base.library.effects(call)
         callbacks = self._base.callbacks.at(call)
         for move in effects.moves:

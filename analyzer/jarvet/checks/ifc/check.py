@@ -1,0 +1,182 @@
+"""Check a program against a policy."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from jarvet.checks.ifc import conflicts
+from jarvet.checks.ifc.binding import Binding, End, Names
+from jarvet.checks.ifc.conflicts import Concurrency, Conflict, Delays
+from jarvet.checks.ifc.flows import Flows, Kind, Reach, Tracer
+from jarvet.checks.ifc.policy import Item, Policy
+from jarvet.checks.ifc.story import Story, describe
+from jarvet.checks.places import place_of
+from jarvet.dependence.effects import Effects
+from jarvet.dependence.gaps import gaps
+from jarvet.dependence.procedures import Procedures
+from jarvet.dependence.system import Interface, System
+from jarvet.findings import Finding, Skipped
+from jarvet.solvers.generic import OutOfSteps
+
+
+class Options(NamedTuple):
+    concurrency: Concurrency = "possibilistic"
+    flows: Flows = "all"
+    counts_all_crashes: bool = False
+    call_strings: int | None = None
+
+
+class Row(NamedTuple):
+    """Of the table of which sources reach which sinks."""
+
+    source: Item
+    sink: Item
+    kind: Kind
+    is_allowed: bool
+
+
+class Verdict(NamedTuple):
+    """`gaps` stand in the way of a proof. `idle` entries fit no code that can run."""
+
+    findings: list[Finding]
+    rows: list[Row]
+    gaps: list[Skipped]
+    idle: list[Item]
+    assumptions: list[str]
+
+    @property
+    def word(self) -> Literal["insecure", "unproven", "secure"]:
+        return "insecure" if self.findings else "unproven" if self.gaps else "secure"
+
+
+class Check:
+    def __init__(
+        self,
+        policy: Policy,
+        names: Names,
+        procedures: Procedures,
+        effects: Effects,
+        options: Options,
+    ) -> None:
+        self._policy, self._options = policy, options
+        self._binding = binding = Binding(names, procedures)
+        interface = Interface(binding.observed, binding.is_input)
+        self._system = system = System(procedures, effects, options.counts_all_crashes, interface)
+        self._sinks = binding.ends(system.graph, names.sinks, are_sinks=True)
+        gates = binding.ends(system.graph, names.declassifiers, are_sinks=False)
+        self._sources: dict[Item, list[End]] = {}
+        for end in binding.ends(system.graph, names.sources, are_sinks=False) + gates:
+            self._sources.setdefault(end.item, []).append(end)
+        self._tracer = Tracer(
+            system, policy, self._sinks, gates, options.flows, options.call_strings
+        )
+        self._story = Story(procedures.program, system.graph)
+
+    def run(self) -> Verdict:
+        findings: list[Finding] = []
+        rows: dict[tuple[Item, Item, bool], Row] = {}
+        skipped = self._gaps()
+        try:
+            for item, ends in self._sources.items():
+                for reach in self._tracer.trace(item.level, [each.node for each in ends]):
+                    is_allowed = not self._violates(item.level, reach)
+                    row = Row(item, reach.sink.item, reach.kind, is_allowed)
+                    rows.setdefault((item, row.sink, is_allowed), row)
+                    findings += [] if is_allowed else [self._story.of_flow(ends, reach)]
+            if self._options.concurrency != "possibilistic":
+                findings += self._conflicts()
+        except OutOfSteps:
+            skipped.append(Skipped("query", "for the flows", "it ran out of steps"))
+        except conflicts.TooMany:
+            skipped.append(Skipped("query", "for conflicts of threads", "there are too many"))
+        # Contexts of one method repeat a finding, and the first is of the most direct kind.
+        firsts = {(e.place, e.message.partition(": ")[2]): e for e in findings[::-1]}
+        policy, used = self._policy, {*self._sources, *[each.item for each in self._sinks]}
+        return Verdict(
+            sorted(firsts.values(), key=lambda each: (each.place, each.rule, each.message)),
+            list(rows.values()),
+            skipped,
+            [e for e in (*policy.sources, *policy.sinks, *policy.declassifiers) if e not in used],
+            self._assumptions(),
+        )
+
+    def _violates(self, level: str, reach: Reach) -> bool:
+        return bool(reach.breached) or not self._policy.allows(level, reach.sink.item.level)
+
+    def _gaps(self) -> list[Skipped]:
+        procedures, found = self._system.procedures, set[Skipped]()
+        for statement, reason in gaps(procedures, self._binding.is_named):
+            place = place_of(procedures.program, statement)
+            line = f", line {place.line}" if place.line else ""
+            found.add(Skipped("query", f"in {place.method}{line}", reason))
+        if self._options.flows != "all":
+            reason = f"--flows {self._options.flows} leaves some out"
+            found.add(Skipped("query", "for implicit flows", reason))
+        if not procedures.entries:
+            found.add(Skipped("query", "for all flows", "there is no entry point; pass --entry"))
+        return sorted(found)
+
+    def _conflicts(self) -> Iterator[Finding]:
+        policy, system, concurrency = self._policy, self._system, self._options.concurrency
+        found = conflicts.conflicts(system, self._sinks)
+        for level in policy.levels if concurrency == "lsod" else ():
+            for conflict in found:
+                yield from self._of_conflict(level, conflict, None, None)
+        for item, ends in self._sources.items() if concurrency != "lsod" else ():
+            starts, waiting = [each.node for each in ends], found
+            # A race that a secret decides gives a secret, which may decide further ones.
+            while waiting:
+                delays = Delays(system, self._tracer.influenced(item.level, starts), concurrency)
+                causes = {each: delays.before(each) for each in waiting}
+                waiting = [each for each in waiting if causes[each] is None]
+                decided = [each for each, cause in causes.items() if cause is not None]
+                for conflict in decided:
+                    yield from self._of_conflict(item.level, conflict, item, causes[conflict])
+                starts += [each.seen for each in decided if each.is_race]
+                waiting = waiting if any(each.is_race for each in decided) else []
+
+    def _of_conflict(
+        self, level: str, conflict: Conflict, source: Item | None, delay: int | None
+    ) -> Iterator[Finding]:
+        def is_low(sink: End) -> bool:
+            return not self._policy.allows(level, sink.item.level)
+
+        story = self._story
+        if conflict.is_race:
+            reaches = self._tracer.trace(level, [conflict.seen], "concurrent")
+            what = "a race"
+        else:
+            is_seen = any(each.node == conflict.one and is_low(each) for each in self._sinks)
+            sinks = [each for each in self._sinks if each.node == conflict.other and is_seen]
+            reaches = [Reach(sink, "concurrent", None, []) for sink in sinks]
+            what = "the order of two threads"
+        cause = f", which {describe(source)} ({source.level}) can decide," if source else ""
+        for reach in [each for each in reaches if is_low(each.sink)]:
+            steps = [] if delay is None else story.step(delay, "the secret can delay this")
+            steps += story.step(conflict.one, "this may run first, or second")
+            steps += story.step(conflict.other, "so may this") if conflict.is_race else []
+            message = (
+                f"{what}{cause} shows in {describe(reach.sink.item)} ({reach.sink.item.level})"
+            )
+            yield story.finding(reach, message, f"{what} {source}", steps)
+
+    def _assumptions(self) -> list[str]:
+        options, count = self._options, len(self._system.procedures.entries)
+        entries = self._system.procedures.builder.graph.entries
+        start = entries[0].full_name if len(entries) == 1 else f"its {count:,} entry points"
+        found = [
+            f"The program is entered only through {start}.",
+            "Nobody observes how long it runs, whether it ends, or the memory that it takes.",
+            "Libraries do no more than their models say, and start threads only where those do.",
+        ]
+        if not options.counts_all_crashes:
+            found.append(
+                "Nobody observes a run that a library ends, by an exception or a null that no "
+                "handler can catch (--all-crashes checks those too)."
+            )
+        if self._system.heap.shared and options.concurrency != "lsod":
+            found.append(
+                "Nobody observes the order or the odds of the threads' outputs (see --concurrency)."
+                if options.concurrency == "possibilistic"
+                else "The scheduler's choices depend neither on secrets nor on how many steps ran."
+            )
+        return found

@@ -1,0 +1,86 @@
+"""What `slice`, `chop` and `ifc` share: their options, and the procedures that they work on."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from jarvet.cli import options
+from jarvet.cli.exits import CommandError
+from jarvet.cli.options import Command
+from jarvet.scan.api import CONTEXTS
+
+if TYPE_CHECKING:
+    from jarvet.dependence.effects import Effects
+    from jarvet.dependence.procedures import Procedures
+    from jarvet.scan.workspace import Workspace
+    from jarvet_frontend.classfile.model import Method
+
+
+def graph_options(command: Command) -> Command:
+    decorators: list[Callable[[Command], Command]] = [
+        click.option(
+            "--entry",
+            "entries",
+            multiple=True,
+            metavar="NAME",
+            help="Start at this method, such as Cart.add or 'com.acme.Cart.add(int)'. Repeatable.",
+        ),
+        click.option(
+            "--context",
+            type=click.Choice(CONTEXTS),
+            help="How objects are told apart.  [default: 2-call, or insensitive if large]",
+        ),
+        click.option(
+            "--all-crashes",
+            is_flag=True,
+            help="Also count the exceptions and nulls of libraries that no handler catches.",
+        ),
+        click.option(
+            "--call-strings",
+            type=click.IntRange(0, 8),
+            metavar="K",
+            help="Match returns only to the last K calls, in place of exact summaries.",
+        ),
+        click.option(
+            "--source-root",
+            "source_roots",
+            multiple=True,
+            metavar="FOLDER",
+            type=click.Path(exists=True, path_type=Path),
+            help="A folder or jar of sources, to quote lines and give real paths. Repeatable.",
+        ),
+        options.rule_files,
+    ]
+    for decorate in reversed(decorators):
+        command = decorate(command)
+    return command
+
+
+def open_procedures(
+    workspace: "Workspace",
+    entries: Sequence[str],
+    context: str | None,
+    further: "Sequence[Method]" = (),
+) -> "tuple[Procedures, Effects]":
+    from jarvet.dependence.effects import Effects
+    from jarvet.dependence.procedures import Procedures, TooLarge, points_to
+    from jarvet_frontend.callgraph.entries import entry_points
+    from jarvet_frontend.program.names import find_method
+
+    program, models = workspace.program, workspace.models
+    methods = [find_method(program, name) for name in entries] or entry_points(program, models)
+    if bodiless := [each for each in methods if each.read_code is None]:
+        raise CommandError(f"--entry {bodiless[0].full_name} has no code")
+    starts = list(dict.fromkeys([*methods, *further]))
+    try:
+        builder = points_to(program, models, starts, not entries, context)
+    except TooLarge as error:
+        raise OutOfReach(str(error)) from None
+    effects = Effects(workspace.rules, program)
+    return Procedures(builder, effects), effects
+
+
+class OutOfReach(Exception):
+    """A budget ran out, so there is no answer."""

@@ -1,0 +1,1 @@
+"""The system dependence graph, threads, and the slices and chops on them."""

@@ -1,0 +1,60 @@
+"""Where the graph may lack dependences: reflection, native code and code that is missing."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from jarvet.dependence.effects import UNKNOWN
+from jarvet.dependence.procedures import Procedure, Procedures
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.constants import method_name
+from jarvet_frontend.ir.body import Stmt
+from jarvet_frontend.ir.statements import Call, InvokeDynamic
+
+
+class Gap(NamedTuple):
+    statement: Stmt
+    reason: str
+
+
+def gaps(procedures: Procedures, is_named: Callable[[Procedure, Call], bool]) -> Iterator[Gap]:
+    """In the code that can run. A missing method that `is_named` by the user counts as present."""
+    for procedure in procedures.all:
+        for statement in procedure.statements:
+            if isinstance(statement, InvokeDynamic):
+                yield Gap(statement, f"the dynamic call {statement.name} is not understood")
+            elif isinstance(statement, Call) and statement in procedure.library:
+                reason = _reason(procedures, procedure, statement, is_named)
+                if reason:
+                    yield Gap(statement, f"{method_name(statement.method)} {reason}")
+
+
+def _reason(
+    procedures: Procedures,
+    procedure: Procedure,
+    call: Call,
+    is_named: Callable[[Procedure, Call], bool],
+) -> str:
+    builder, program, effect = procedures.builder, procedures.program, procedure.library[call]
+    reflected, model = builder.reflection.at(call), builder.library.reflective(call)
+    is_lost = reflected is not None and not (
+        reflected.complete
+        and (reflected.methods or reflected.initialised)
+        and all(each.read_code is not None for each in reflected.methods)
+    )
+    if is_lost or (effect.changes == "anything" and model is not None):
+        return "uses reflection that cannot be followed"
+    if effect.changes == "anything":
+        return "can reach code and fields that the program does not name"
+    if effect is not UNKNOWN or builder.library.effects(call).known or is_named(procedure, call):
+        return ""
+    resolved = program.members.resolve(call.method)
+    if resolved is None:
+        return "is missing"
+    if program.index.is_jdk(resolved.owner.name):
+        return ""
+    callees = [resolved, *builder.graph.callees.get(call, ())]
+    if any(each.has(access.NATIVE) for each in callees):
+        return "is native"
+    if resolved.read_code is not None and program.body(resolved) is None:
+        return "cannot be read"
+    return "is called on an object whose class is not known"

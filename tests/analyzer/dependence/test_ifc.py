@@ -1,0 +1,150 @@
+"""Verdicts on the `flows` fixture, which holds the cases of Hammer's and Mohr's theses."""
+
+import json
+import re
+
+import pytest
+
+from jarvet.dependence import heap
+from tests.analyzer.dependence.support import JAR, POLICY, SOURCES, names_of, source_lines
+
+WANTED, entry = {}, None
+for number, line in enumerate(source_lines("Cases.java"), 1):
+    if start := re.match(r"    public static void (\w+)", line):
+        WANTED.setdefault(entry := start[1], [])
+    if want := re.search(r"// want ([\w-]+)(?: from (\w+))?", line):
+        WANTED.setdefault(want[2] or entry, []).append((number, want[1]))
+
+
+@pytest.mark.parametrize("jar", [JAR, JAR.with_name("flows-ecj.jar")], ids=lambda jar: jar.stem)
+@pytest.mark.parametrize("entry", WANTED)
+def test_each_case_has_the_marked_violations(jarvet, entry, jar):
+    report = jarvet.ifc(f"Cases.{entry}", jar=jar)
+    assert [(each["line"], each["rule"]) for each in report["findings"]] == WANTED[entry]
+    assert (report["verdict"], jarvet.code) == (("insecure", 1) if WANTED[entry] else ("secure", 0))
+
+
+@pytest.mark.parametrize("entry", [name for name in WANTED if WANTED[name]])
+def test_merging_all_locations_loses_no_violation(jarvet, monkeypatch, entry):
+    monkeypatch.setattr(heap, "BUDGET", 0)
+    found = {each["line"] for each in jarvet.ifc(f"Cases.{entry}")["findings"]}
+    assert found >= {line for line, _ in WANTED[entry]}
+
+
+@pytest.mark.parametrize(
+    ("entry", "flags", "verdict"),
+    [
+        ("sum", "--flows=data", "insecure"),
+        ("assignedInBranch", "--flows=data", "unproven"),
+        ("assignedInBranch", "--flows=explicit", "insecure"),
+        ("calledInBranch", "--flows=explicit", "unproven"),
+        ("mayCrash", "--flows=explicit", "unproven"),
+        ("otherCall", "--context=insensitive", "secure"),
+        ("otherCall", "--context=insensitive --call-strings=2", "secure"),
+        ("otherCall", "--context=insensitive --call-strings=1", "insecure"),
+        ("otherCall", "--context=insensitive --call-strings=0", "insecure"),
+        ("oneHelper", "--context=1-call", "secure"),
+        ("oneHelper", "--context=insensitive", "insecure"),
+        ("oneHelper", "--context=1-object", "insecure"),
+        ("eitherReceiver", "--context=1-object", "secure"),
+        ("holders", "--context=1-object", "insecure"),
+        ("holders", "--context=2-object", "secure"),
+        ("libraryMayCrash", "--all-crashes", "insecure"),
+    ],
+)
+def test_options_trade_precision(jarvet, entry, flags, verdict):
+    assert jarvet.ifc(f"Cases.{entry}", *flags.split())["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("program", "codes"),
+    [
+        ("Both", [0, 1, 0, 0]),
+        ("SpinFirst", [0, 1, 1, 0]),
+        ("SpinBetween", [0, 1, 1, 1]),
+        ("Joined", [0, 0, 0, 0]),
+        ("Race", [0, 1, 1, 1]),
+        ("Pool", [1, 1, 1, 1]),
+    ],
+)
+def test_each_criterion_for_threads(jarvet, program, codes):
+    found = []
+    for criterion in ("possibilistic", "lsod", "giffhorn", "rlsod"):
+        jarvet.ifc(f"{program}.main", "--concurrency", criterion)
+        found.append(jarvet.code)
+    assert found == codes
+
+
+def test_a_flow_does_not_run_backward_in_time(jarvet):
+    assert jarvet.ifc("TimeTravel.main")["verdict"] == "secure"
+
+
+def test_a_threads_write_shows_after_its_start_and_still_after_its_join(jarvet):
+    findings = jarvet.ifc("Interferes.main")["findings"]
+    assert names_of(findings) == {"during", "after"}
+    assert {each["rule"] for each in findings} == {"concurrent-flow"}
+    assert names_of(findings[0]["steps"]) == {"worker", "put", "during"}
+
+
+@pytest.mark.parametrize(
+    ("entry", "reason"), [("nativeCode", "is native"), ("anyMethod", "reflection")]
+)
+def test_code_that_cannot_be_followed_prevents_a_proof(jarvet, entry, reason):
+    report = jarvet.ifc(f"Gaps.{entry}")
+    assert (jarvet.code, report["verdict"]) == (3, "unproven")
+    assert reason in report["skipped"][0]["reason"]
+
+
+def test_reflection_on_constants_is_followed(jarvet):
+    assert jarvet.ifc("Gaps.knownMethod")["verdict"] == "insecure"
+
+
+@pytest.mark.parametrize(
+    ("entry", "accepts", "gives", "words"),
+    [
+        ("unused", "mid", "low", None),
+        ("secret", "high", "low", None),
+        (
+            "secret",
+            "mid",
+            "low",
+            "through the result of Io.declassify, which declassifies only mid",
+        ),
+        ("secret", "high", "mid", "Io.declassify (mid) reaches"),
+        ("around", "mid", "low", "Io.mid (mid) reaches"),
+    ],
+)
+def test_declassifiers(jarvet, tmp_path, entry, accepts, gives, words):
+    policy = tmp_path / "policy.toml"
+    policy.write_text(
+        POLICY.read_text().replace("format = 1", 'format = 1\nlevels = "low < mid < high"')
+        + '[[source]]\nmethod = "Io.mid"\nlevel = "mid"\n'
+        + f'[[declassify]]\nmethod = "Io.declassify"\nfrom = "{accepts}"\nto = "{gives}"\n'
+    )
+    messages = [e["message"] for e in jarvet.ifc(f"Releases.{entry}", policy=policy)["findings"]]
+    assert [words in each for each in messages] == ([True] if words else [])
+
+
+def test_a_proof_comes_with_its_assumptions(jarvet):
+    text = jarvet("ifc", "--policy", POLICY, "--entry", "Cases.afterLoop").out
+    assert text.startswith("Secure: ")
+    assert "entered only through flows.Cases.afterLoop()" in text
+
+
+def test_every_format_has_the_violation(jarvet, tmp_path):
+    files = [tmp_path / f"report.{end}" for end in ("txt", "json", "sarif", "html")]
+    common = ("ifc", "--policy", POLICY, "--entry=Cases.chosen", "--source-root", SOURCES)
+    assert jarvet(*common, *[f"-o{each}" for each in files]).code == 1
+    texts = [each.read_text(encoding="utf-8") for each in files]
+    texts += [jarvet(*common, "--format", each).out for each in ("github", "gitlab")]
+    assert all("implicit flow: the result of io.hi (high)" in text.lower() for text in texts)
+    assert json.loads(texts[1])["flows"] == [
+        {
+            "source": "flows.Io.hi return",
+            "source_level": "high",
+            "sink": "flows.Io.lo args",
+            "sink_level": "low",
+            "kind": "implicit",
+            "allowed": False,
+        }
+    ]
