@@ -149,7 +149,7 @@ def _system(
         system = System(
             *open_procedures(workspace, entries, context, further), given["all_crashes"]
         )
-        notes.append(f"No entry point reaches {' or '.join(unreached)}, so its method is one too.")
+        notes += [f"No entry point reaches {text}, so its method is one too." for text in unreached]
     if merged := system.heap.merged.bit_count():
         count = counted(merged, "widely used location")
         notes.append(f"For {count}, every write is taken to reach every read.")

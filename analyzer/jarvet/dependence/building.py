@@ -310,7 +310,13 @@ class Building:
             self._read(reads, node)
             self._write(writes, node)
         if site is not None and site.how is How.FORK:
-            self._add_fork(site, node, result if call.result else None)
+            self._add_fork(site, node)
+            # How the task ends shows in the future, be that the result or an operand.
+            outcome = self._graph.node(procedure, call, Role.EFFECT)
+            for key in (keys.RESULT, keys.FAILS, keys.THROWN):
+                self._edge(self._actual(site, OUT, key), outcome, VALUE)
+            self._edge(outcome, result, VALUE)
+            self._write(writes, outcome)
         if procedure.library[call].fails:
             self._failing.append(node)
             self._throwing.append((node, VALUE))
@@ -342,12 +348,9 @@ class Building:
             self._throwing.append((node, VALUE))
         return answers[:1]
 
-    def _add_fork(self, site: Site, node: int, future: int | None) -> None:
+    def _add_fork(self, site: Site, node: int) -> None:
         self._feed(site, node)
         self._pass_in(site, self._heap.through(site)[0], 0)
-        if future is not None:
-            for key in (keys.RESULT, keys.FAILS, keys.THROWN):
-                self._edge(self._actual(site, OUT, key), future, VALUE)
 
     def _add_stand_in(self) -> None:
         """The root, or a library that calls the methods of a region."""
@@ -357,7 +360,7 @@ class Building:
             if site.how is How.DIRECT:
                 self._add_direct(site, node, (), None)
             elif site.how is How.FORK:
-                self._add_fork(site, node, None)
+                self._add_fork(site, node)
             else:
                 self._add_repeated(site, node, (), ())
             if not self._is_root:

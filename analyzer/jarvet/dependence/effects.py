@@ -10,6 +10,8 @@ from jarvet_rules.patterns import class_names
 from jarvet_rules.schema import Effect, RuleFile
 
 UNKNOWN: Final = Effect(type="java.lang.Object", methods=["*"], changes="world")
+# The roles of calls that may wait for another thread.
+BLOCKING: Final = ("join", "thread", "wait")
 
 
 class Effects:

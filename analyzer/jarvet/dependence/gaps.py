@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from jarvet.dependence.effects import UNKNOWN
 from jarvet.dependence.procedures import Procedure, Procedures
+from jarvet_frontend.callgraph.points_to.solver import members
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import method_name
 from jarvet_frontend.ir.body import Stmt
@@ -44,7 +45,9 @@ def _reason(
     if is_lost or (effect.changes == "anything" and model is not None):
         return "uses reflection that cannot be followed"
     if effect.changes == "anything":
-        return "can reach code and fields that the program does not name"
+        return "has effects that cannot be followed"
+    if _hides_lambda(procedures, procedure, call):
+        return "may call the lambda that it is called on, in a way that is not modelled"
     if effect is not UNKNOWN or builder.library.effects(call).known or is_named(procedure, call):
         return ""
     resolved = program.members.resolve(call.method)
@@ -58,3 +61,17 @@ def _reason(
     if resolved.read_code is not None and program.body(resolved) is None:
         return "cannot be read"
     return "is called on an object whose class is not known"
+
+
+def _hides_lambda(procedures: Procedures, procedure: Procedure, call: Call) -> bool:
+    """A default method of the library runs on it, and no model says when that calls it."""
+    resolved = procedures.program.members.resolve(call.method)
+    if not call.dispatches or resolved is None or not resolved.owner.has(access.INTERFACE):
+        return False
+    if resolved.has(access.ABSTRACT):
+        return False
+    site, classes = procedure.indirect.get(call), procedures.builder.heap.classes
+    called = {each.body.method.owner for each in (site.callees if site else ()) if each.body}
+    names = [classes[each] for each in members(procedures.objects(procedure, call.operands[0]))]
+    made = filter(None, map(procedures.program.index.find, filter(None, names)))
+    return any(each.lambda_host is not None and each not in called for each in made)

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
+from jarvet.dependence.effects import BLOCKING
 from jarvet.dependence.fields import Fields
 from jarvet.dependence.procedures import How, Procedure, Procedures, Site, callees_first
 from jarvet.dependence.regions import NONE, Regions
@@ -168,6 +169,8 @@ class Heap:
             read = [each for each in read if each in given]
             receiver = regions.of(procedure, call.receiver)
             changed = [regions.find(regions.world) if receiver == NONE else receiver]
+        if self._procedures.interrupts and procedure.library[call].role in BLOCKING:
+            read = list({*read, regions.find(regions.world)})
         return self._whole(read), [self._slot(each) for each in changed if changes != "nothing"]
 
     def _observe(self, observed: Callable[[Procedure, Stmt], list[Var]]) -> None:

@@ -15,7 +15,9 @@ from jarvet_frontend.callgraph.points_to.builder import Builder
 from jarvet_frontend.callgraph.points_to.contexts import EMPTY
 from jarvet_frontend.callgraph.points_to.frames import Frame
 from jarvet_frontend.callgraph.points_to.solver import BudgetExhausted
-from jarvet_frontend.classfile.model import Method
+from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.descriptors import OBJECT_CLASS, class_of_type
+from jarvet_frontend.classfile.model import JavaClass, Method
 from jarvet_frontend.ir.body import Stmt, Var
 from jarvet_frontend.ir.statements import Call
 from jarvet_frontend.program.library import Library
@@ -86,12 +88,27 @@ class Procedure:
         return self.indirect[call]
 
 
+def heirs_of(program: Program, type_: str) -> list[str]:
+    """The classes of the targets that a caller from outside may pass for a parameter."""
+    name = class_of_type(type_.lstrip("["))
+    return [] if name == OBJECT_CLASS else program.hierarchy.target_subtypes(name)
+
+
+class _OpenBuilder(Builder):
+    def classes_made_from_outside(self) -> list[JavaClass]:
+        types = {type_: None for each in self.graph.entries for type_ in each.signature.parameters}
+        names = [name for type_ in types for name in heirs_of(self.program, type_)]
+        heirs = filter(None, map(self.program.index.find, names))
+        made = [each for each in heirs if not each.has(access.ABSTRACT | access.INTERFACE)]
+        return list(dict.fromkeys([*super().classes_made_from_outside(), *made]))
+
+
 def points_to(
     program: Program, library: Library, entries: list[Method], is_whole: bool, context: str | None
 ) -> Builder:
     tries = [(DEFAULT_CONTEXT, _BUDGET_WITH_DEFAULT), ("insensitive", _BUDGET)]
     for name, budget in tries if context is None else [(context, _BUDGET)]:
-        builder = Builder(program, library, CallGraph("pta", entries, name), is_whole, budget)
+        builder = _OpenBuilder(program, library, CallGraph("pta", entries, name), is_whole, budget)
         try:
             builder.build()
         except BudgetExhausted:
@@ -120,6 +137,8 @@ class Procedures:
         self.entries = self.called_from_outside(builder.graph.entries)
         self._started = self._add_root()
         self._add_calls()
+        roles = {effect.role for each in self.all for effect in each.library.values()}
+        self.interrupts = "interrupt" in roles
 
     def called_from_outside(self, methods: Iterable[Method]) -> list[Procedure]:
         frames = [self.builder.calls.frames.get((method, EMPTY)) for method in methods]

@@ -10,7 +10,7 @@ from typing import Final
 
 from jarvet.dependence.effects import Effects
 from jarvet.dependence.fields import Fields
-from jarvet.dependence.procedures import How, Procedure, Procedures, Site
+from jarvet.dependence.procedures import How, Procedure, Procedures, Site, heirs_of
 from jarvet.values.shape import returns_of
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.descriptors import class_of_type
@@ -198,8 +198,8 @@ class Regions:
         self._tasks += [(whole, callee) for callee in held or ()]
         # A function may be kept to be run later, unless there is nothing new to keep it in.
         is_kept = result != NONE or effect.changes == "world" or call.method.name == "<init>"
-        if site is not None and site.how is How.REPEATED and is_kept:
-            self._callable += [(whole, callee) for callee in site.callees]
+        if is_kept:
+            self._callable += [(whole, callee) for callee in held or (site.callees if site else ())]
 
     def _bind(self, region: int, callee: Procedure) -> None:
         for parameter in callee.body.parameters if callee.body else ():
@@ -248,9 +248,10 @@ class Regions:
             self._bind(self._given, callee)
             for parameter in callee.body.parameters if callee.body else ():
                 name = class_of_type(parameter.type)
-                if heap.has_code(name):
-                    self._offer(self._given, self._overrides_of(name))
-                elif not name.startswith("[") and self.of(callee, parameter) != NONE:
+                for heir in heirs_of(procedures.program, parameter.type):
+                    self._offer(self._given, self._overrides_of(heir))
+                is_foreign = not heap.has_code(name) and not name.startswith("[")
+                if is_foreign and self.of(callee, parameter) != NONE:
                     self._join(self._given, self.world)
         for location, objects in enumerate(self._fields.objects):
             is_static = self._fields.fields[location].has(access.STATIC)

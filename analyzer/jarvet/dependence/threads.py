@@ -51,8 +51,7 @@ class Threads:
         self._many = 0
         self._ahead: dict[tuple[int, bool], Slice] = {}
         if self.forks and not self.is_coarse:
-            roles = {effect.role for each in running for effect in each.library.values()}
-            self._analyse(procedures.root, "interrupt" not in roles)
+            self._analyse(procedures.root, not procedures.interrupts)
 
     def moment(self, procedure: Procedure, statement: Stmt | None) -> Moment:
         if self.is_coarse:

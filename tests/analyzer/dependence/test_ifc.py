@@ -87,7 +87,8 @@ def test_a_threads_write_shows_after_its_start_and_still_after_its_join(jarvet):
 
 
 @pytest.mark.parametrize(
-    ("entry", "reason"), [("nativeCode", "is native"), ("anyMethod", "reflection")]
+    ("entry", "reason"),
+    [("nativeCode", "is native"), ("anyMethod", "reflection"), ("defaultMethod", "lambda")],
 )
 def test_code_that_cannot_be_followed_prevents_a_proof(jarvet, entry, reason):
     report = jarvet.ifc(f"Gaps.{entry}")

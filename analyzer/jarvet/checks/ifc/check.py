@@ -165,9 +165,15 @@ class Check:
         start = entries[0].full_name if len(entries) == 1 else f"its {count:,} entry points"
         found = [
             f"The program is entered only through {start}.",
-            "Nobody observes how long it runs, whether it ends, or the memory that it takes.",
-            "Libraries do no more than their models say, and start threads only where those do.",
+            "Nobody observes how long it runs or whether it ends, and it never runs out of memory "
+            "or stack.",
+            "Libraries do no more than their models say. They start threads only where those do, "
+            "and otherwise call the program only while it is calling them.",
         ]
+        if any(each.member.kind == "field" for each in self._policy.sinks):
+            found.append(
+                "A field is observed when it is written, and not when what it holds changes later."
+            )
         if not options.counts_all_crashes:
             found.append(
                 "Nobody observes a run that a library ends, by an exception or a null that no "

@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement
 from typing import Final, Literal, NamedTuple
 
 from jarvet.checks.ifc.binding import End
+from jarvet.dependence.effects import BLOCKING
 from jarvet.dependence.system import System
 from jarvet_frontend.callgraph.points_to.solver import members
 from jarvet_frontend.classfile import access
@@ -91,5 +92,5 @@ class Delays:
         at, procedure = flow.statements[point], flow.owners[point]
         assert at is not None
         effect = procedure.library.get(at)
-        blocks = effect is not None and effect.role in ("join", "thread", "wait")
+        blocks = effect is not None and effect.role in BLOCKING
         return blocks or isinstance(at, Monitor) or at.body.method.has(access.SYNCHRONIZED)
