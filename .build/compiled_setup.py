@@ -27,7 +27,7 @@ LIBRARIES = {
         "analyzer/jarvet/checks/typestate": "kin states walk",
         "analyzer/jarvet/checks/taint": "calls spread",
         "analyzer/jarvet/aliases": "local scope",
-        "analyzer/jarvet/solvers": "ifds",
+        "analyzer/jarvet/solvers": "ifds slicing",
         "analyzer/jarvet/values": "propagation",
     },
 }

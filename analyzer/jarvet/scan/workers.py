@@ -118,10 +118,15 @@ class _Crew:
             pipe.close()
             worker.join()
             return batch, _all_lost(batch, _death(worker.exitcode))
-        size, forks = self._staffing
-        if forks and growth >= room.to_retire(self._session.program_size, size):
+        if self._staffing.forks and growth >= self._room():
             self._retire(pipe)
         return batch, performed
+
+    def _room(self) -> int:
+        # A job of taint may lower much of the program, and cannot give any of it back.
+        if any(batch[0].check == "taint" for batch in self._busy.values()):
+            return room.MIN_TO_RETIRE
+        return room.to_retire(self._session.program_size, self._staffing.size)
 
     def _hire(self) -> Connection:
         ours, theirs = multiprocessing.Pipe()
