@@ -44,7 +44,7 @@ def main() -> None:
     parser.add_argument("--wrong", action="store_true", help="name the wrong verdicts")
     parser.add_argument("--only", default="", help="a pattern for the samples' names")
     options, flags = parser.parse_known_args()
-    rows = []
+    rows, unproven = [], []
     for sample in sorted(each.parent for each in options.folder.glob("*/ground-truth.txt")):
         if not re.search(options.only, sample.name):
             continue
@@ -53,8 +53,10 @@ def main() -> None:
         corrected = name in _REALLY_INSECURE or (shipped and name not in _REALLY_SECURE)
         verdict, said = _verdict(sample, flags)
         rows.append((verdict != "secure", corrected, shipped))
+        unproven += [corrected] if verdict == "unproven" else []
         if verdict == "error" or (options.wrong and rows[-1][0] != corrected):
             print(f"{sample.name}: {verdict}", said if options.only or verdict == "error" else "")
+    print(f"Unproven: {sum(unproven)} insecure and {unproven.count(False)} secure samples")
     for title, column in (("Corrected labels", 1), ("Shipped labels", 2)):
         found = sum(row[0] and row[column] for row in rows)
         real, flagged = sum(row[column] for row in rows), sum(row[0] for row in rows)

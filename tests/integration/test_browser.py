@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import jarvet
+from jarvet.cli.main import run
 from jarvet.findings import Finding, Place
 from jarvet.report.html import render
 from jarvet.report.sources import SourceRoots
@@ -84,3 +85,18 @@ def test_markup_from_the_scanned_code_stays_text(opened, shop):
     page = opened(replace(shop, findings=(finding,), warnings=(MARKUP,)))
     assert MARKUP in page.inner_text("main")
     assert page.locator("#markup").count() == 0
+
+
+def test_a_slices_page_leads_from_line_to_line_and_back(browser, tmp_path):
+    file, problems = tmp_path / "slice.html", []
+    jar, sources = FIXTURES / "jars" / "flows-java17.jar", FIXTURES / "flows" / "src"
+    flags = ["--at=Slices.java:13", "--entry=Slices.kinds", f"--source-root={sources}"]
+    assert run(["slice", str(jar), *flags, f"--output={file}"]) == 0
+    page = browser.new_page()
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.goto(file.as_uri())
+    page.click("#causes a:has-text('b.v = v')")
+    page.wait_for_selector("#causes a:has-text('if (c)'):has-text('control')")
+    page.go_back()
+    page.wait_for_selector("#source [aria-current]:has-text('lo(b.v)')")
+    assert (page.locator("#source a").count(), problems) == (5, [])

@@ -9,7 +9,7 @@ from jarvet_frontend.callgraph.points_to.solver import members
 from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import method_name
 from jarvet_frontend.ir.body import Stmt
-from jarvet_frontend.ir.statements import Call, InvokeDynamic
+from jarvet_frontend.ir.statements import Call, InvokeDynamic, New
 
 
 class Gap(NamedTuple):
@@ -19,14 +19,26 @@ class Gap(NamedTuple):
 
 def gaps(procedures: Procedures, is_named: Callable[[Procedure, Call], bool]) -> Iterator[Gap]:
     """In the code that can run. A missing method that `is_named` by the user counts as present."""
+    made: set[str] = set()
     for procedure in procedures.all:
         for statement in procedure.statements:
+            if isinstance(statement, New) and statement.method.owner not in made:
+                made.add(statement.method.owner)
+                yield from _hooks(procedures, statement)
             if isinstance(statement, InvokeDynamic):
                 yield Gap(statement, f"the dynamic call {statement.name} is not understood")
             elif isinstance(statement, Call) and statement in procedure.library:
                 reason = _reason(procedures, procedure, statement, is_named)
                 if reason:
                     yield Gap(statement, f"{method_name(statement.method)} {reason}")
+
+
+def _hooks(procedures: Procedures, new: New) -> Iterator[Gap]:
+    """Overrides such as `finalize`, which run when the program is calling nothing."""
+    made = procedures.program.index.find(new.method.owner)
+    for method in [] if made is None else dict.fromkeys(procedures.builder.library_overrides(made)):
+        if procedures.effects.of(method.ref).changes == "anything":
+            yield Gap(new, f"{method.full_name} runs at times that cannot be followed")
 
 
 def _reason(

@@ -127,7 +127,7 @@ class Procedures:
         self.variables = 0
         # The functions that a call such as `new Thread(task)` only keeps.
         self.held: dict[tuple[Procedure, Stmt], list[Procedure]] = {}
-        self._effects = effects
+        self.effects = effects
         self._of_frame: dict[Frame, Procedure] = {}
         for frame in builder.calls.frames.values():
             self._of_frame[frame] = Procedure(frame, self.variables)
@@ -193,14 +193,23 @@ class Procedures:
             for statement in caller.statements:
                 self._add_initialisers(caller, statement)
                 if isinstance(statement, Call) and (
-                    (frame, statement) in calls.in_library or statement not in caller.direct
+                    statement not in caller.direct
+                    or ((frame, statement) in calls.in_library and not self._is_own(statement))
                 ):
-                    caller.library[statement] = self._effects.of(statement.method)
+                    caller.library[statement] = self.effects.of(statement.method)
         for (caller, call), callees in indirect.items():
             if call in caller.library and caller.library[call].role == "hold":
                 self.held[caller, call] = callees
             elif call in caller.library:
                 caller.indirect_site(call).add(callees)
+
+    def _is_own(self, call: Call) -> bool:
+        """No library extends a class of the targets, though one with a missing supertype fits."""
+        method = self.program.members.resolve(call.method)
+        if method is None or method.read_code is None or method.owner.has(access.INTERFACE):
+            return False
+        overrides = self.builder.graph.callees.get(call, ())
+        return self.program.is_target(method) and all(each.read_code for each in overrides)
 
     def _add_initialisers(self, caller: Procedure, statement: Stmt) -> None:
         callees = self.builder.graph.callees.get(statement, ())

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from jarvet.dependence import heap
+from tests.analyzer.cli.support import SHOP
 from tests.analyzer.dependence.support import JAR, POLICY, SOURCES, names_of, source_lines
 
 WANTED, entry = {}, None
@@ -88,7 +89,12 @@ def test_a_threads_write_shows_after_its_start_and_still_after_its_join(jarvet):
 
 @pytest.mark.parametrize(
     ("entry", "reason"),
-    [("nativeCode", "is native"), ("anyMethod", "reflection"), ("defaultMethod", "lambda")],
+    [
+        ("nativeCode", "is native"),
+        ("anyMethod", "reflection"),
+        ("defaultMethod", "lambda"),
+        ("finalizer", "finalize()"),
+    ],
 )
 def test_code_that_cannot_be_followed_prevents_a_proof(jarvet, entry, reason):
     report = jarvet.ifc(f"Gaps.{entry}")
@@ -149,3 +155,11 @@ def test_every_format_has_the_violation(jarvet, tmp_path):
             "allowed": False,
         }
     ]
+
+
+def test_servlets_need_no_class_path_for_a_proof(jarvet, tmp_path):
+    policy = tmp_path / "policy.toml"
+    text = POLICY.read_text().replace("flows.Io.hi", "ServletRequest.getParameter")
+    policy.write_text(text.replace("flows.Io.lo", "java.sql.Statement.executeQuery"))
+    report = jarvet.json("ifc", "--policy", policy, jar=SHOP)
+    assert (report["verdict"], report["skipped"]) == ("insecure", [])
