@@ -8,6 +8,7 @@ import socket
 import subprocess
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -54,7 +55,9 @@ def start():
     def call(*flags):
         command = [*COMMAND, "batch", "lib", "--out", "out", *flags]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(psutil.Popen(command, start_new_session=True, **pipes))
+        # A script's background jobs inherit that Ctrl-C is ignored.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        started.append(psutil.Popen(command, start_new_session=True, preexec_fn=heed, **pipes))
         return started[-1]
 
     yield call

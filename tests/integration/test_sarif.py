@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks import artifacts
+from jarvet.cli import main
 from jarvet.report import sarif
 from jarvet.report.sources import SourceRoots
 from tests.analyzer.report import samples
@@ -46,7 +47,10 @@ def install_multitool():
 
 @pytest.fixture(scope="module")
 def errors_in(tmp_path_factory):
-    """A function from a log file to the validator's errors. Its exit code is 0 either way."""
+    """A function from log files to the validator's errors. Its exit code is 0 either way.
+
+    Each start takes seconds, so a test gives it all its files at once.
+    """
     multitool = install_multitool()
     folder = tmp_path_factory.mktemp("validator")
     config = folder / "github.xml"
@@ -57,9 +61,10 @@ def errors_in(tmp_path_factory):
     assert count > 0
     config.write_text(text, encoding="utf-8")
 
-    def validate(log):
+    def validate(*logs):
         options = ("--rule-kind", "Sarif;Ghas", "--config", config)
-        output = run(multitool, "validate", log, *options, folder=folder)
+        output = run(multitool, "validate", *logs, *options, folder=folder)
+        assert f"{len(logs)} file" in output
         return [line for line in output.splitlines() if re.search(r"(^|: )error ", line)]
 
     return validate
@@ -84,25 +89,21 @@ def log(tmp_path):
     return tmp_path / "scan.sarif"
 
 
-@pytest.fixture(scope="module")
-def real_files():
-    return artifacts.fetch(REAL)
+def test_real_code(tmp_path, errors_in):
+    logs = {file: tmp_path / f"{file.name}.sarif" for file in artifacts.fetch(REAL).values()}
+    for file, log in logs.items():
+        # With notes and interpreted, the null analysis takes minutes on the large ones.
+        scan(file, log, *([] if file.stat().st_size < 600_000 else ["--ignore", "null"]))
+    assert errors_in(*logs.values()) == []
 
 
-@pytest.mark.parametrize("coordinate", REAL)
-def test_real_code(coordinate, real_files, log, errors_in):
-    # With notes and interpreted, the null analysis takes minutes on the large ones.
-    is_small = real_files[coordinate].stat().st_size < 600_000
-    scan(real_files[coordinate], log, *([] if is_small else ["--ignore", "null"]))
-    assert errors_in(log) == []
-
-
-@pytest.mark.parametrize("jar", FIXTURES, ids=lambda jar: jar.name)
-def test_fixture(jar, log, errors_in):
-    results = scan(jar, log)
-    if jar.name.startswith(("shop", "taint")):
-        assert results
-    assert errors_in(log) == []
+def test_fixtures(tmp_path, errors_in):
+    logs = {jar: tmp_path / f"{jar.name}.sarif" for jar in FIXTURES}
+    for jar, log in logs.items():
+        # In this process, since starting one takes longer than most of these scans.
+        code = main.run(["scan", str(jar), "--notes", "--jobs=1", "--no-cache", "-qo", str(log)])
+        assert code in ([1] if jar.name.startswith(("shop", "taint")) else [0, 1]), jar.name
+    assert errors_in(*logs.values()) == []
 
 
 def test_with_a_source_root_results_name_files_of_the_repository(log, errors_in):
