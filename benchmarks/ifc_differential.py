@@ -89,7 +89,7 @@ java.util.List<Integer> l = new java.util.ArrayList<>();
 {secret}
 {self._block(2, _HELPERS)}
 {self._block(1, _HELPERS)}
-Io.lo({self._number(_HELPERS)});
+Io.lo({self._number(_HELPERS)}); Io.lo({self._number(_HELPERS)}); Io.lo({self._number(0)});
 }} }}"""
 
     def _number(self, helpers: int) -> str:

@@ -44,7 +44,7 @@ def figures() -> Iterator[Figure]:
     costs = [time_once(_slice(jar, place)) for place in _random_places(jar)]
     scans.append(time_once(scan_command(jar)).wall)
     walls, peak = sorted([each.wall for each in costs]), max(each.peak for each in costs)
-    ratio = statistics.median(walls) / statistics.mean(scans)
+    ratio = statistics.median(walls) / min(scans)
     text = (
         f"{jar.stem}, {LINES} random lines: a median of {statistics.median(walls):.0f} s, from "
         f"{walls[0]:.0f} to {walls[-1]:.0f} s, and at most {peak:,.0f} MB. The scan takes "
