@@ -1,7 +1,6 @@
 """What `slice`, `chop` and `ifc` share: their options, and the procedures that they work on."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -43,14 +42,7 @@ def graph_options(command: Command) -> Command:
             metavar="K",
             help="Match returns only to the last K calls, in place of exact summaries.",
         ),
-        click.option(
-            "--source-root",
-            "source_roots",
-            multiple=True,
-            metavar="FOLDER",
-            type=click.Path(exists=True, path_type=Path),
-            help="A folder or jar of sources, to quote lines and give real paths. Repeatable.",
-        ),
+        options.source_roots,
         options.rule_files,
     ]
     for decorate in reversed(decorators):

@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TypeVar
 
 import click
@@ -43,6 +44,17 @@ def outputs(formats: Sequence[str]) -> Callable[[Command], Command]:
         )(command)
 
     return decorate
+
+
+def source_roots(command: Command) -> Command:
+    return click.option(
+        "--source-root",
+        "source_roots",
+        multiple=True,
+        metavar="FOLDER",
+        type=click.Path(exists=True, path_type=Path),
+        help="A folder or jar of sources, to quote lines and give real paths. Repeatable.",
+    )(command)
 
 
 def rule_files(command: Command) -> Command:

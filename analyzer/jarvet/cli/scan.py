@@ -51,14 +51,7 @@ FORMATS: Final = ("text", "json", "sarif", "html", "github", "gitlab")
     type=click.Path(path_type=Path),
     help="Read lasting options from FILE.  [default: the nearest jarvet.toml]",
 )
-@click.option(
-    "--source-root",
-    "source_roots",
-    multiple=True,
-    metavar="FOLDER",
-    type=click.Path(exists=True, path_type=Path),
-    help="A folder or jar of sources, to quote lines and give real paths. Repeatable.",
-)
+@options.source_roots
 @options.checking
 @click.option(
     "--jobs",
