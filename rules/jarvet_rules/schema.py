@@ -390,11 +390,13 @@ class NullDefault(Entry, frozen=True, kw_only=True):
 class Effect(MethodEntry, frozen=True, kw_only=True):
     """All that a library method `changes`, for dependence graphs. The first entry that fits counts.
 
-    Its result depends on its operands and on what they hold.
+    Its result depends on its operands and on what they hold. Unless it `keeps` its arguments, it
+    only copies plain data to and from them.
     """
 
     changes: Literal["nothing", "receiver", "operands", "world", "anything"]
     fails: bool = True
+    keeps: bool = True
     role: Literal[
         "none", "exit", "thread", "hold", "fork", "repeat", "join", "wait", "interrupt"
     ] = "none"

@@ -45,9 +45,7 @@ def graph_options(command: Command) -> Command:
         options.source_roots,
         options.rule_files,
     ]
-    for decorate in reversed(decorators):
-        command = decorate(command)
-    return command
+    return options.decorated(command, decorators)
 
 
 def open_procedures(

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _EXITS: Final = {"secure": Exit.DONE, "insecure": Exit.FINDINGS, "unproven": Exit.INCOMPLETE}
 
+_OPTIONS: Final = ("concurrency", "flows", "all_crashes", "call_strings", "by_call")
+
 
 @click.command(
     "ifc",
@@ -45,6 +47,7 @@ _EXITS: Final = {"secure": Exit.DONE, "insecure": Exit.FINDINGS, "unproven": Exi
     show_default=True,
     help="Which dependences count. Only all can prove anything.",
 )
+@click.option("--by-call", is_flag=True, help="List each call of a source or sink in the table.")
 @graph_options
 @options.outputs(FORMATS)
 @options.verbosity
@@ -99,14 +102,14 @@ def _check(
     from jarvet.checks.ifc.binding import Names
     from jarvet.checks.ifc.check import Check, Options
     from jarvet.checks.ifc.naming import Naming
-    from jarvet.checks.ifc.story import RULES
+    from jarvet.checks.ifc.rules import RULES
     from jarvet.findings import ScanResult
     from jarvet.scan.workspace import open_workspace
     from jarvet_frontend.classfile.descriptors import java_class
     from jarvet_rules.loader import read_files, with_bundled
 
     rules = with_bundled(read_files(given["rule_files"]))
-    chosen = Options(*[given[k] for k in ("concurrency", "flows", "all_crashes", "call_strings")])
+    chosen = Options(*[given[name] for name in _OPTIONS])
     with (
         open_workspace(given["targets"], given["classpath"], rules) as workspace,
         progress_bar(messages) as progress,
@@ -132,7 +135,7 @@ def _conclusion(verdict: "Verdict") -> "Conclusion":
     from jarvet.report.ifc import Conclusion, Flow
 
     flows = [
-        Flow(str(source), source.level, str(sink), sink.level, kind, is_allowed)
-        for source, sink, kind, is_allowed in verdict.rows
+        Flow(str(source), source.level, str(sink), sink.level, kind, is_allowed, places)
+        for source, sink, kind, is_allowed, places in verdict.rows
     ]
     return Conclusion(verdict.word, len(verdict.findings), sorted(flows), verdict.assumptions)

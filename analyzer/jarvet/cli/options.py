@@ -13,6 +13,12 @@ LEVELS = ("error", "warning", "note")
 Command = TypeVar("Command", bound=Callable[..., object])
 
 
+def decorated(command: Command, decorators: list[Callable[[Command], Command]]) -> Command:
+    for decorate in reversed(decorators):
+        command = decorate(command)
+    return command
+
+
 def inputs(command: Command) -> Command:
     """Passes `targets` and `classpath`. The loader checks them, and says more than click could."""
     command = click.option(
@@ -113,9 +119,7 @@ def checking(command: Command) -> Command:
         ),
         context,
     ]
-    for decorate in reversed(decorators):
-        command = decorate(command)
-    return command
+    return decorated(command, decorators)
 
 
 def check_context(given: str | None, algorithm: str, flag: str) -> None:

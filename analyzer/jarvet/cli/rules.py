@@ -27,6 +27,7 @@ def command(
     files: tuple[str, ...],
 ) -> Exit:
     """List the rules, or explain the rule ID with examples and, for typestate, its automaton."""
+    from jarvet.checks.ifc.rules import RULES as FLOW_RULES
     from jarvet.report import rules as pages
     from jarvet.report.automata import as_graph
     from jarvet.report.graph import render_dot
@@ -38,7 +39,7 @@ def command(
     known = with_bundled(read_files(rule_files))
     rules = sorted(known.rule, key=lambda rule: rule.id)
     if rule_id is not None:
-        rules = [find_rule(rules, rule_id)]
+        rules = [find_rule([*rules, *FLOW_RULES.values()], rule_id)]
     automata = automata_of(known, [rule.id for rule in rules])
     if any(output.format == "dot" for output in outputs) and not (rule_id and automata):
         raise CommandError("dot draws an automaton: name a rule of the family typestate")

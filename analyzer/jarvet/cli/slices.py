@@ -45,9 +45,7 @@ def _shared(command: Command) -> Command:
         options.outputs(FORMATS),
         options.verbosity,
     ]
-    for decorate in reversed(decorators):
-        command = decorate(command)
-    return command
+    return options.decorated(command, decorators)
 
 
 @click.command("slice", short_help="Show what can affect a line, or what it can affect.")

@@ -299,7 +299,12 @@ class Building:
         node = self._graph.library_nodes[place] = self._new(call)
         for operand in call.operands:
             self._use(operand, node)
-        self._edge(node, result, VALUE)
+        if isinstance(call, ir.New) and self._heap.holds_state(procedure, call):
+            # The reference is new, whatever the constructor reads.
+            for operand in call.operands:
+                self._use(operand, result)
+        else:
+            self._edge(node, result, VALUE)
         reads = () if self._is_input(procedure, call) else self._heap.reads.get(place, ())
         site, writes = procedure.indirect.get(call), self._heap.writes.get(place, ())
         if site is not None and site.how is How.REPEATED:

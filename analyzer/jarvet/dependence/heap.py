@@ -73,6 +73,11 @@ class Heap:
             return False
         return self._slots.get(self._homes[locations[0]], {}).get(None) != locations[0]
 
+    def holds_state(self, procedure: Procedure, new: ir.New) -> bool:
+        """Whether all that a library's constructor learns goes into the world."""
+        is_mutable = self._regions.of(procedure, new.result) != NONE
+        return is_mutable and procedure.library[new].changes == "world"
+
     def through(self, site: Site) -> tuple[int, int]:
         """The locations that are passed to its callees, and those that come back."""
         used = written = 0
@@ -166,7 +171,8 @@ class Heap:
         read = changed = regions.touched(procedure, call)
         if changes == "receiver":
             given = [regions.of(procedure, each) for each in call.arguments]
-            read = [each for each in read if each in given]
+            if procedure.library[call].keeps:
+                read = [each for each in read if each in given]
             receiver = regions.of(procedure, call.receiver)
             changed = [regions.find(regions.world) if receiver == NONE else receiver]
         if self._procedures.interrupts and procedure.library[call].role in BLOCKING:

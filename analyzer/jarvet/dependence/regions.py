@@ -6,6 +6,7 @@ objects go by region. Regions also show which objects a library can call back, a
 """
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import Final
 
 from jarvet.dependence.effects import Effects
@@ -37,6 +38,8 @@ class Regions:
         self._callable: list[tuple[int, Procedure]] = []
         self._tasks: list[tuple[int, Procedure]] = []
         self._offered: list[tuple[int, list[Procedure]]] = []
+        # The regions of each call that keeps no argument.
+        self._lent: list[list[int]] = []
         self._overrides: dict[str, list[Procedure]] = {}
         self._made = 0
         for procedure in procedures.all:
@@ -44,6 +47,8 @@ class Regions:
                 self._visit(procedure, statement)
         self._visit_outside()
         self._take_offers()
+        while self._join_lent():
+            self._take_offers()
         self._add_callbacks()
         self._inner: dict[int, set[int]] = {}
         for outer, inner in [*self._holds, *self._elements.items()]:
@@ -184,6 +189,9 @@ class Regions:
         site, held = procedure.indirect.get(call), self._procedures.held.get((procedure, call))
         for region in touched:
             self._join(region, self._element(region))
+        if not effect.keeps and result == NONE and site is None:
+            self._lent.append(touched)
+            return
         if effect.changes == "receiver" and site is None:
             receiver = self.world if call.receiver is None else self.of(procedure, call.receiver)
             self._join(result, receiver)
@@ -240,6 +248,17 @@ class Regions:
                     self._callable.append((region, callee))
             if len(waiting) == len(self._offered):
                 return
+
+    def _join_lent(self) -> bool:
+        """A library that can call the program may hand it the arguments, which that may keep."""
+        calling = {self.find(region) for region, _ in self._callable}
+        waiting, self._lent = self._lent, []
+        for regions in waiting:
+            if calling.isdisjoint(map(self.find, regions)):
+                self._lent.append(regions)
+            else:
+                reduce(self._join, regions)
+        return len(self._lent) < len(waiting)
 
     def _visit_outside(self) -> None:
         procedures, heap = self._procedures, self._procedures.builder.heap

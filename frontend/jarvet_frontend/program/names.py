@@ -53,10 +53,10 @@ def _last_part(name: str) -> str:
 
 
 def _meant_by(text: str, classes: list[str]) -> list[str]:
-    return [text] if text in classes else [each for each in classes if _ends_with(each, text)]
+    return [text] if text in classes else [each for each in classes if ends_with(each, text)]
 
 
-def _ends_with(name: str, text: str) -> bool:
+def ends_with(name: str, text: str) -> bool:
     """Whole names only. A nested class may be set off by a dot."""
     return ("." + name.replace("$", ".")).endswith("." + text.replace("$", "."))
 
@@ -65,7 +65,7 @@ def _takes(method: Method, parameters: str) -> bool:
     given = [each for each in parameters.removesuffix(")").split(",") if each]
     types = [java_type(each) for each in method.signature.parameters]
     return len(given) == len(types) and all(
-        _ends_with(types[position], text) for position, text in enumerate(given)
+        ends_with(types[position], text) for position, text in enumerate(given)
     )
 
 

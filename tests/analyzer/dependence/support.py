@@ -17,7 +17,7 @@ def source_lines(file):
 
 PLACES = {
     name: f"{file}:{number}"
-    for file in ("Slices.java", "Threads.java")
+    for file in ("Copies.java", "Slices.java", "Threads.java")
     for number, line in enumerate(source_lines(file), 1)
     for name in re.findall(r"// :(\w+)$", line)
 }

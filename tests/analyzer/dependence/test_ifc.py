@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from jarvet.cli.main import run
 from jarvet.dependence import heap
 from tests.analyzer.cli.support import SHOP
 from tests.analyzer.dependence.support import JAR, POLICY, SOURCES, names_of, source_lines
@@ -130,6 +131,32 @@ def test_declassifiers(jarvet, tmp_path, entry, accepts, gives, words):
     )
     messages = [e["message"] for e in jarvet.ifc(f"Releases.{entry}", policy=policy)["findings"]]
     assert [words in each for each in messages] == ([True] if words else [])
+
+
+def test_the_table_by_call_keeps_two_copied_files_apart(jarvet, tmp_path):
+    policy = tmp_path / "policy.toml"
+    text = POLICY.read_text().replace('"flows.Io.hi"', '"java.io.InputStream.read"\nvalue = "arg0"')
+    policy.write_text(text.replace("flows.Io.lo", "java.io.OutputStream.write"))
+    rows = jarvet.ifc("Copies.apart", "--by-call", "--flows=data", policy=policy)["flows"]
+    pairs = [names_of([row["source_place"], row["sink_place"]]) for row in rows]
+    assert pairs == [{"readOne", "writeOne"}, {"readTwo", "writeTwo"}]
+
+
+@pytest.mark.parametrize("entry", ["throughFile", "diskFull", "kept"])
+def test_what_a_stream_is_given_can_come_back(jarvet, entry):
+    assert jarvet.ifc(f"Copies.{entry}")["verdict"] == "insecure"
+
+
+@pytest.mark.parametrize(("algorithm", "count"), [("cha", 3), ("rta", 2), ("pta", 1)])
+def test_only_points_to_sets_rule_out_the_loud_callee(jarvet, algorithm, count):
+    edges = jarvet.json("callgraph", "--algorithm", algorithm, "--entry=Cases.dispatch")["edges"]
+    callees = {each["callee"] for each in edges if ".take(" in each["callee"]}
+    assert (len(callees), "flows.Cases$Loud.take(int)" in callees) == (count, count > 1)
+
+
+def test_the_rules_have_their_pages(capfd):
+    assert run(["rules", "implicit-flow"]) == 0
+    assert "A decision flows against the policy" in capfd.readouterr().out
 
 
 def test_a_proof_comes_with_its_assumptions(jarvet):

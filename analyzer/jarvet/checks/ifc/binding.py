@@ -11,6 +11,7 @@ from jarvet.solvers.supergraph import OUT
 from jarvet_frontend.classfile.constants import FieldRef, MethodRef
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt, Var
+from jarvet_rules.schema import Effect
 
 
 class End(NamedTuple):
@@ -45,7 +46,8 @@ class Binding:
 
     def is_input(self, procedure: Procedure, call: Stmt) -> bool:
         return any(
-            each.item.value == "return" and self._calls(each, procedure, call)
+            self._calls(each, procedure, call)
+            and (each.item.value == "return" or _fills(each.item.value, procedure.library[call]))
             for each in self.names.sources
         )
 
@@ -160,6 +162,10 @@ class Binding:
         elif is_called:
             # The library fills what it is given, as `read` does a buffer.
             yield graph.library_nodes.get((procedure, statement))
+
+
+def _fills(value: str, effect: Effect) -> bool:
+    return value.startswith("arg") and effect.changes == "operands" and not effect.keeps
 
 
 def _chosen(value: str, this: Var | None, arguments: list[Var]) -> list[Var]:

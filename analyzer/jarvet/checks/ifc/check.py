@@ -1,21 +1,23 @@
 """Check a program against a policy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from jarvet.checks.ifc import conflicts
 from jarvet.checks.ifc.binding import Binding, End, Names
 from jarvet.checks.ifc.conflicts import Concurrency, Conflict, Delays
-from jarvet.checks.ifc.flows import Flows, Kind, Reach, Tracer
+from jarvet.checks.ifc.flows import Flows, Reach, Tracer
 from jarvet.checks.ifc.policy import Item, Policy
+from jarvet.checks.ifc.rules import Kind
 from jarvet.checks.ifc.story import Story, describe
 from jarvet.checks.places import place_of
 from jarvet.dependence.effects import Effects
 from jarvet.dependence.gaps import gaps
 from jarvet.dependence.procedures import Procedures
 from jarvet.dependence.system import Interface, System
-from jarvet.findings import Finding, Skipped
+from jarvet.findings import Finding, Place, Skipped
 from jarvet.solvers.generic import OutOfSteps
+from jarvet_frontend.ir.body import Stmt
 
 
 class Options(NamedTuple):
@@ -23,15 +25,17 @@ class Options(NamedTuple):
     flows: Flows = "all"
     counts_all_crashes: bool = False
     call_strings: int | None = None
+    by_call: bool = False
 
 
 class Row(NamedTuple):
-    """Of the table of which sources reach which sinks."""
+    """Of the table of which sources reach which sinks. It has `places` if that goes by call."""
 
     source: Item
     sink: Item
     kind: Kind
     is_allowed: bool
+    places: tuple[Place, ...]
 
 
 class Verdict(NamedTuple):
@@ -73,15 +77,14 @@ class Check:
 
     def run(self) -> Verdict:
         findings: list[Finding] = []
-        rows: dict[tuple[Item, Item, bool], Row] = {}
+        rows: dict[Row, Row] = {}
         skipped = self._gaps()
         try:
-            for item, ends in self._sources.items():
-                for reach in self._tracer.trace(item.level, [each.node for each in ends]):
-                    is_allowed = not self._violates(item.level, reach)
-                    row = Row(item, reach.sink.item, reach.kind, is_allowed)
-                    rows.setdefault((item, row.sink, is_allowed), row)
-                    findings += [] if is_allowed else [self._story.of_flow(ends, reach)]
+            for ends in self._groups():
+                for reach in self._tracer.trace(ends[0].item.level, [each.node for each in ends]):
+                    row = self._row(ends[0], reach)
+                    rows.setdefault(row._replace(kind="explicit"), row)
+                    findings += [] if row.is_allowed else [self._story.of_flow(ends, reach)]
             if self._options.concurrency != "possibilistic":
                 findings += self._conflicts()
         except OutOfSteps:
@@ -99,8 +102,21 @@ class Check:
             self._assumptions(),
         )
 
-    def _violates(self, level: str, reach: Reach) -> bool:
-        return bool(reach.breached) or not self._policy.allows(level, reach.sink.item.level)
+    def _groups(self) -> Iterable[list[End]]:
+        """The sources that are followed together."""
+        groups: dict[tuple[Item, Stmt | None], list[End]] = {}
+        for item, ends in self._sources.items():
+            for end in ends:
+                key = item, end.statement if self._options.by_call else None
+                groups.setdefault(key, []).append(end)
+        return groups.values()
+
+    def _row(self, source: End, reach: Reach) -> Row:
+        sink, program = reach.sink, self._system.procedures.program
+        is_allowed = not reach.breached and self._policy.allows(source.item.level, sink.item.level)
+        ends = (source, sink) if self._options.by_call else ()
+        places = tuple([place_of(program, each.statement) for each in ends])
+        return Row(source.item, sink.item, reach.kind, is_allowed, places)
 
     def _gaps(self) -> list[Skipped]:
         procedures, found = self._system.procedures, set[Skipped]()
@@ -165,8 +181,8 @@ class Check:
         start = entries[0].full_name if len(entries) == 1 else f"its {count:,} entry points"
         found = [
             f"The program is entered only through {start}.",
-            "Nobody observes how long it runs or whether it ends, and it never runs out of memory "
-            "or stack.",
+            "Nobody observes how long it runs or whether it ends. It never runs out of memory or "
+            "stack, nor waits on or notifies a monitor that it does not hold.",
             "Libraries do no more than their models say. They start threads only where those do, "
             "and otherwise call the program only while it is calling them.",
         ]

@@ -5,6 +5,7 @@ from typing import Final, Literal, NamedTuple
 
 from jarvet.checks.ifc.binding import End
 from jarvet.checks.ifc.policy import Policy
+from jarvet.checks.ifc.rules import Kind
 from jarvet.dependence.system import System
 from jarvet.dependence.timing import Timing, can_travel
 from jarvet.solvers import generic
@@ -14,7 +15,6 @@ from jarvet.solvers.slicing import Slice
 from jarvet.solvers.supergraph import ANY, DATA, Filter, Flow
 from jarvet.solvers.witness import shortest_paths
 
-Kind = Literal["explicit", "implicit", "concurrent"]
 Flows = Literal["all", "explicit", "data"]
 
 BUDGET: Final = 5_000_000

@@ -7,6 +7,7 @@ from jarvet.checks.ifc.policy import Item, PolicyError
 from jarvet_frontend.classfile.constants import FieldRef, MethodRef
 from jarvet_frontend.classfile.descriptors import java_class, java_type, signature
 from jarvet_frontend.program.mentions import Mentions
+from jarvet_frontend.program.names import ends_with
 from jarvet_frontend.program.program import Program
 from jarvet_rules.spelling import hint, nearest
 
@@ -107,11 +108,6 @@ class Naming:
             return ""
         members = found.fields if item.member.kind == "field" else found.methods
         return hint(item.member.name, [each.name for each in members.values()][:200])
-
-
-def ends_with(name: str, text: str) -> bool:
-    """Whole names only. A nested class may be set off by a dot."""
-    return ("." + name.replace("$", ".")).endswith("." + text.replace("$", "."))
 
 
 def _takes(descriptor: str, wanted: tuple[str, ...] | None) -> bool:
