@@ -2,7 +2,8 @@
 
 The labels are the suite's authors'. The corrections below are model-labelled. The suite's policies
 name mock classes that it does not ship, and methods that a sample never uses: the first are
-replaced by the interfaces that they stand for, and the second dropped. Unproven counts as insecure.
+replaced by the interfaces that they stand for, and the second dropped. A sample that is left with
+no sink counts as secure, and an unproven one as insecure.
 """
 
 import argparse
@@ -70,9 +71,12 @@ def main() -> None:
 def _verdict(sample: Path, flags: list[str]) -> tuple[str, str]:
     jar = str(sample / "program" / "program.jar")
     entries = [f"--entry={name}" for name in _entries(sample)]
+    rifl = _policy(sample, jar)
+    if "<sink>" not in rifl:
+        return "secure", "it uses none of its sinks"
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()) as said:
         policy, report = Path(folder, "rifl.xml"), Path(folder, "report.txt")
-        policy.write_text(_policy(sample, jar), encoding="utf-8")
+        policy.write_text(rifl, encoding="utf-8")
         code = run(["ifc", jar, f"--policy={policy}", *entries, *flags, "-o", str(report)])
         text = report.read_text(encoding="utf-8") if report.exists() else None
     return "error" if text is None else _WORDS[code], text or said.getvalue()
@@ -93,6 +97,11 @@ def _policy(sample: Path, jar: str) -> str:
             for end in [each for each in parent if each.tag in ("source", "sink")]:
                 parent.remove(end)
                 parent.extend([each for each in _unmocked(end) if _is_used(each, naming)])
+    for parent in root.iter("interfacespec"):
+        parent[:] = [e for e in parent if [*e.iter("source"), *e.iter("sink")]]
+    handles = {each.get("handle") for each in root.iter("assignable")}
+    for parent in root.iter("domainassignment"):
+        parent[:] = [each for each in parent if each.get("handle") in handles]
     return tostring(root, encoding="unicode")
 
 
@@ -107,16 +116,18 @@ def _unmocked(end: Element) -> list[Element]:
 
 
 def _is_used(end: Element, naming: Naming) -> bool:
+    named = tostring(end[0], encoding="unicode")
     alone = read_rifl(
         "",
-        f'<riflspec><interfacespec><assignable handle="h">{tostring(end, encoding="unicode")}'
+        f'<riflspec><interfacespec><assignable handle="h"><source>{named}</source>'
+        f"<sink>{named}</sink>"
         '</assignable></interfacespec><domains><domain name="d"/></domains>'
         '<domainassignment><assign handle="h" domain="d"/></domainassignment></riflspec>',
     )
     try:
-        naming.find((*alone.sources, *alone.sinks)[0])
-    except PolicyError:
-        return False
+        naming.find(alone.sources[0])
+    except PolicyError as error:
+        return "is a constant" in str(error)
     return True
 
 

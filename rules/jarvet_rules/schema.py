@@ -397,6 +397,7 @@ class Effect(MethodEntry, frozen=True, kw_only=True):
     changes: Literal["nothing", "receiver", "operands", "world", "anything"]
     fails: bool = True
     keeps: bool = True
+    races: bool = False
     role: Literal[
         "none", "exit", "thread", "hold", "fork", "repeat", "join", "wait", "interrupt"
     ] = "none"

@@ -93,7 +93,8 @@ def _read_policy(file: str) -> "Policy":
     from jarvet_rules.loader import read_text
 
     text = read_text(file, "a policy")
-    return (read_rifl if text.lstrip().startswith("<") else read_toml)(file, text)
+    is_xml = text.lstrip().startswith("<") or (file.lower().endswith(".xml") and not text.strip())
+    return (read_rifl if is_xml else read_toml)(file, text)
 
 
 def _check(
@@ -119,14 +120,13 @@ def _check(
         procedures, effects = open_procedures(workspace, given["entries"], given["context"])
         verdict = Check(policy, names, procedures, effects, chosen).run()
         verdict = verdict._replace(gaps=[*workspace.skipped(), *verdict.gaps])
-        idle = [f"{each.where}: no entry point reaches {each}" for each in verdict.idle]
         result = ScanResult(
             findings=tuple(verdict.findings),
             rules=tuple(RULES.values()),
             classes=len(index.targets),
             missing_classes=tuple(map(java_class, index.missing_classes())),
             skipped=tuple(verdict.gaps),
-            warnings=(*index.warnings, *idle),
+            warnings=(*index.warnings, *verdict.warnings),
         )
     return result, verdict
 

@@ -27,6 +27,10 @@ class Moment(NamedTuple):
     started: int
     alive: int
 
+    @property
+    def is_concurrent(self) -> bool:
+        return bool(self.alive or self.runs_in & ~_MAIN)
+
     def is_parallel(self, other: "Moment") -> bool:
         return bool(self.alive & other.runs_in or other.alive & self.runs_in)
 

@@ -95,6 +95,7 @@ def test_a_threads_write_shows_after_its_start_and_still_after_its_join(jarvet):
         ("anyMethod", "reflection"),
         ("defaultMethod", "lambda"),
         ("finalizer", "finalize()"),
+        ("exitInThread", "may end other threads"),
     ],
 )
 def test_code_that_cannot_be_followed_prevents_a_proof(jarvet, entry, reason):
@@ -157,6 +158,26 @@ def test_only_points_to_sets_rule_out_the_loud_callee(jarvet, algorithm, count):
 def test_the_rules_have_their_pages(capfd):
     assert run(["rules", "implicit-flow"]) == 0
     assert "A decision flows against the policy" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(("entry", "verdict"), [("hashed", "secure"), ("maybeHashed", "insecure")])
+def test_a_declassifier_releases_no_other_callee(jarvet, tmp_path, entry, verdict):
+    policy = tmp_path / "policy.toml"
+    release = '[[declassify]]\nmethod = "Hash.encode"\nfrom = "high"\nto = "low"\n'
+    policy.write_text(POLICY.read_text() + release)
+    assert jarvet.ifc(f"Releases.{entry}", policy=policy)["verdict"] == verdict
+
+
+def test_asking_whether_a_task_is_done_prevents_a_proof_of_determinism(jarvet):
+    assert jarvet.ifc("Gaps.polled")["verdict"] == "secure"
+    assert jarvet.ifc("Gaps.polled", "--concurrency=lsod")["verdict"] != "secure"
+
+
+def test_a_constant_cannot_be_a_source(jarvet, tmp_path):
+    policy = tmp_path / "policy.toml"
+    policy.write_text(POLICY.read_text().replace('method = "flows.Io.hi"', 'field = "Gaps.PIN"'))
+    assert jarvet("ifc", "--policy", policy).code == 2
+    assert "the compiler copies" in jarvet.err
 
 
 def test_a_proof_comes_with_its_assumptions(jarvet):

@@ -82,7 +82,10 @@ def levels(chains):
         ),
         (RIFL.replace("hi()", "high()"), "source of handle in: the program neither defines"),
         (RIFL.replace('domain="C"/></domaina', 'domain="D"/></domaina'), "unknown domain D"),
-        (RIFL.replace('<assign handle="in"', '<assign handle="on"'), "in is assigned to no domain"),
+        (RIFL.replace('<assign handle="in" domain="A"/>', ""), "in is assigned to no domain"),
+        (RIFL.replace('assign handle="in"', 'assign handle="on"'), "unknown handle on"),
+        (RIFL.replace("sink>", "source>"), "there is no <sink>"),
+        (RIFL.replace('"out"', '"in"').replace('n="C"', 'n="A"'), "two assignables"),
         (RIFL.replace("returnvalue", "returnvalu"), "did you mean returnvalue?"),
         (RIFL.replace("</riflspec>", ""), "not well-formed"),
         (

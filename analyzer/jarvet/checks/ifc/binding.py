@@ -56,6 +56,7 @@ class Binding:
 
     def ends(self, graph: DependenceGraph, group: list[Named], are_sinks: bool) -> list[End]:
         find = self._sink_nodes if are_sinks else self._source_nodes
+        find = self._release_nodes if group is self.names.declassifiers else find
         return [
             End(named.item, node, statement)
             for procedure in self._procedures.all
@@ -99,6 +100,34 @@ class Binding:
             is_subtype(owner, named.owner)
             or (call in procedure.library and is_subtype(named.owner, owner))
         )
+
+    def _surely_calls(self, named: Named, procedure: Procedure, call: Stmt | None) -> bool:
+        if not isinstance(call, ir.Call) or not self._calls(named, procedure, call):
+            return False
+        if self._program.hierarchy.is_subtype(call.method.owner, named.owner):
+            return True
+        callees = procedure.direct[call].callees if call in procedure.direct else []
+        return call not in procedure.library and all(self._is_own(named, e) for e in callees)
+
+    def _is_own(self, named: Named, procedure: Procedure) -> bool:
+        """An inherited method also runs for objects of other classes."""
+        owner = procedure.body.method.owner.name if procedure.body else ""
+        return self._runs(named, procedure) and self._program.hierarchy.is_subtype(
+            owner, named.owner
+        )
+
+    def _release_nodes(
+        self, graph: DependenceGraph, named: Named, procedure: Procedure, statement: Stmt
+    ) -> Iterator[int | None]:
+        """A call that may run other code too is not released, but the callee's result is."""
+        is_result = (
+            isinstance(statement, ir.Return)
+            and self._is_own(named, procedure)
+            and not all(self._surely_calls(named, e.caller, e.statement) for e in procedure.callers)
+        )
+        if is_result or self._surely_calls(named, procedure, statement):
+            graph.formals(procedure)
+            yield graph.main_nodes[procedure].get(statement)
 
     def _accesses(self, named: Named, statement: Stmt) -> bool:
         member, identity = named.item.member, self._program.members.field_identity

@@ -1,6 +1,7 @@
 """Check a program against a policy."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from jarvet.checks.ifc import conflicts
@@ -12,11 +13,12 @@ from jarvet.checks.ifc.rules import Kind
 from jarvet.checks.ifc.story import Story, describe
 from jarvet.checks.places import place_of
 from jarvet.dependence.effects import Effects
-from jarvet.dependence.gaps import gaps
+from jarvet.dependence.gaps import Gap, gaps
 from jarvet.dependence.procedures import Procedures
 from jarvet.dependence.system import Interface, System
 from jarvet.findings import Finding, Place, Skipped
 from jarvet.solvers.generic import OutOfSteps
+from jarvet_frontend.classfile.descriptors import signature
 from jarvet_frontend.ir.body import Stmt
 
 
@@ -39,12 +41,12 @@ class Row(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """`gaps` stand in the way of a proof. `idle` entries fit no code that can run."""
+    """`gaps` stand in the way of a proof. `warnings` are about the policy."""
 
     findings: list[Finding]
     rows: list[Row]
     gaps: list[Skipped]
-    idle: list[Item]
+    warnings: list[str]
     assumptions: list[str]
 
     @property
@@ -93,14 +95,29 @@ class Check:
             skipped.append(Skipped("query", "for conflicts of threads", "there are too many"))
         # Contexts of one method repeat a finding, and the first is of the most direct kind.
         firsts = {(e.place, e.message.partition(": ")[2]): e for e in findings[::-1]}
-        policy, used = self._policy, {*self._sources, *[each.item for each in self._sinks]}
         return Verdict(
             sorted(firsts.values(), key=lambda each: (each.place, each.rule, each.message)),
             list(rows.values()),
             skipped,
-            [e for e in (*policy.sources, *policy.sinks, *policy.declassifiers) if e not in used],
+            list(self._warnings()),
             self._assumptions(),
         )
+
+    def _warnings(self) -> Iterator[str]:
+        policy, used = self._policy, {*self._sources, *[each.item for each in self._sinks]}
+        for item in (*policy.sources, *policy.sinks, *policy.declassifiers):
+            if item not in used:
+                yield f"{item.where}: no entry point reaches {item}"
+        if not any(map(self._is_confined, (*policy.sources, *policy.declassifiers))):
+            yield "the policy lets every source flow to every sink"
+        for item, _, descriptors in self._binding.names.declassifiers:
+            types = [signature(each).returns for each in descriptors]
+            if any(e == "V" or self._system.procedures.effects.is_mutable(e) for e in types):
+                yield f"{item.where}: what an object from {item.member} holds is not declassified"
+
+    def _is_confined(self, source: Item) -> bool:
+        policy = self._policy
+        return not all(policy.allows(source.level, each.level) for each in policy.sinks)
 
     def _groups(self) -> Iterable[list[End]]:
         """The sources that are followed together."""
@@ -120,7 +137,7 @@ class Check:
 
     def _gaps(self) -> list[Skipped]:
         procedures, found = self._system.procedures, set[Skipped]()
-        for statement, reason in gaps(procedures, self._binding.is_named):
+        for statement, reason in [*gaps(procedures, self._binding.is_named), *self._thread_gaps()]:
             place = place_of(procedures.program, statement)
             line = f", line {place.line}" if place.line else ""
             found.add(Skipped("query", f"in {place.method}{line}", reason))
@@ -130,6 +147,28 @@ class Check:
         if not procedures.entries:
             found.add(Skipped("query", "for all flows", "there is no entry point; pass --entry"))
         return sorted(found)
+
+    def _thread_gaps(self) -> Iterator[Gap]:
+        """What one thread does to another, or learns of it, without a write."""
+        system, sees_order = self._system, self._options.concurrency != "possibilistic"
+        for procedure in system.procedures.all if system.heap.shared else ():
+            for call, effect in procedure.library.items():
+                if effect.races and sees_order:
+                    yield Gap(call, "its result depends on how far other threads have come")
+                if effect.role == "exit" and system.threads.moment(procedure, call).is_concurrent:
+                    system.graph.formals(procedure)
+                    node = system.graph.library_nodes.get((procedure, call))
+                    if sees_order or node in self._secret_nodes:
+                        yield Gap(call, "it may end other threads, in a way that a secret decides")
+
+    @cached_property
+    def _secret_nodes(self) -> set[int]:
+        return {
+            node
+            for item, ends in self._sources.items()
+            if self._is_confined(item)
+            for node in self._tracer.influenced(item.level, [each.node for each in ends])
+        }
 
     def _conflicts(self) -> Iterator[Finding]:
         policy, system, concurrency = self._policy, self._system, self._options.concurrency
@@ -195,6 +234,8 @@ class Check:
                 "Nobody observes a run that a library ends, by an exception or a null that no "
                 "handler can catch (--all-crashes checks those too)."
             )
+        if self._system.heap.shared:
+            found.append("Nobody observes that a thread waits for ever, or is cut off as a daemon.")
         if self._system.heap.shared and options.concurrency != "lsod":
             found.append(
                 "Nobody observes the order or the odds of the threads' outputs (see --concurrency)."

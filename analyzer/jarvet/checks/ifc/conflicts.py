@@ -57,7 +57,9 @@ class Delays:
         self._points: dict[int, int] = {}
         for node in sorted(influenced):
             point = self._point(node)
-            if point is not None and (concurrency == "giffhorn" or self._is_concurrent(node)):
+            if point is None:
+                continue
+            if concurrency == "giffhorn" or system.moment(node).is_concurrent:
                 self._points.setdefault(point, node)
 
     def before(self, conflict: Conflict) -> int | None:
@@ -82,10 +84,6 @@ class Delays:
         graph = self._system.graph
         at = graph.statements[node]
         return None if at is None else self._system.control_flow.point(graph.owners[node], at)
-
-    def _is_concurrent(self, node: int) -> bool:
-        moment = self._system.moment(node)
-        return bool(moment.alive or moment.runs_in & ~1)
 
     def _waits(self, point: int) -> bool:
         flow = self._system.control_flow

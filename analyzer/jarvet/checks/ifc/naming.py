@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from jarvet.checks.ifc.policy import Item, PolicyError
+from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import FieldRef, MethodRef
 from jarvet_frontend.classfile.descriptors import java_class, java_type, signature
 from jarvet_frontend.program.mentions import Mentions
@@ -38,8 +39,21 @@ class Naming:
         if member.kind == "method":
             descriptors = [each for each in descriptors if self._has(item, owner, each)]
             if not descriptors:
-                self._refuse(item, f"{member} has no value `{item.value}`")
+                position = item.value[3:]
+                meaning = f" (parameter {int(position) + 1})" if position.isdigit() else ""
+                self._refuse(item, f"{member} has no value `{item.value}`{meaning}")
+            if member.name == "<init>" and member.parameters is None and item.value[3:].isdigit():
+                self._refuse_hidden(item, owner)
+        elif field := self._program.members.field(FieldRef(owner, member.name, descriptors[0])):
+            if field.constant_value is not None:
+                self._refuse(item, f"{member} is a constant, which the compiler copies to each use")
         return Named(item, owner, frozenset(descriptors))
+
+    def _refuse_hidden(self, item: Item, owner: str) -> None:
+        made = self._program.index.find(owner)
+        if made and (made.has(access.ENUM) or (made.nesting and not made.nesting.is_static)):
+            problem = "has parameters that the compiler adds; list them all, and count them too"
+            self._refuse(item, f"{item.member} {problem}")
 
     def _has(self, item: Item, owner: str, descriptor: str) -> bool:
         name, value, types = item.member.name, item.value, signature(descriptor)

@@ -47,16 +47,24 @@ def read_rifl(file: str, text: str) -> Policy:
     assigned: dict[str, str] = {}
     for each in inside("domainassignment", "assign"):
         handle, level = reader.attribute(each, "handle"), reader.domain(each, "domain", levels)
+        if handle not in handles:
+            problem = f"<assign> names the unknown handle {handle}"
+            raise PolicyError(f"{file}: {problem}{hint(handle, handles)}")
         if assigned.setdefault(handle, level) != level:
             raise PolicyError(f"{file}: the handle {handle} is assigned to two domains")
     items: dict[str, list[Item]] = {"source": [], "sink": []}
     for handle, assignable in zip(handles, assignables, strict=True):
         if handle not in assigned:
             raise PolicyError(f"{file}: the handle {handle} is assigned to no domain")
-        for role, element in reader.ends(assignable):
+        if handles.count(handle) > 1:
+            raise PolicyError(f"{file}: two assignables have the handle {handle}")
+        if not (ends := list(reader.ends(assignable))):
+            raise PolicyError(f"{file}: the handle {handle} has neither a source nor a sink")
+        for role, element in ends:
             items[role].append(reader.item(f"{role} of handle {handle}", element, assigned[handle]))
-    if not handles:
-        raise PolicyError(f"{file}: there is no <assignable>, so there is nothing to check")
+    for tag, found in (("assignable", handles), *items.items()):
+        if not found:
+            raise PolicyError(f"{file}: there is no <{tag}>, so there is nothing to check")
     return Policy(levels, frozenset(flows), tuple(items["source"]), tuple(items["sink"]))
 
 
@@ -95,6 +103,7 @@ class _Reader:
 
     def item(self, what: str, element: Element, level: str) -> Item:
         where, owner = f"{self._file}: {what}", self.attribute(element, "class")
+        self.children(element)
         if owner.startswith("L") and owner.endswith(";"):
             owner = owner[1:-1].replace("/", ".")
         if element.tag == "field":
@@ -111,9 +120,8 @@ class _Reader:
 
     def _method(self, where: str, owner: str, text: str) -> Member:
         name, bracket, rest = text.partition("(")
-        if name == owner.replace("$", ".").rpartition(".")[2]:
-            name = "<init>"
         if not bracket or rest.endswith(")"):
+            name = "<init>" if name == owner.replace("$", ".").rpartition(".")[2] else name
             return parse_member(where, "method", f"{owner}.{name}{bracket}{rest}")
         try:
             types = signature(bracket + rest).parameters

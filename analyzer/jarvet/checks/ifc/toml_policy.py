@@ -25,7 +25,7 @@ def read_toml(file: str, text: str) -> Policy:
     except TomlError as error:
         raise PolicyError(f"{file}: {error}") from None
     if table.get("format") != FORMAT or table["format"] is True:
-        raise PolicyError(f"{file}: the file must start with format = {FORMAT}")
+        raise PolicyError(f"{file}: the file must start with format = {FORMAT}, without quotes")
     _check_keys(file, table, ("format", "levels", *_KEYS))
     levels, flows = _lattice(f"{file}: levels", table.get("levels", "low < high"))
     items: dict[str, list[Item]] = {}
