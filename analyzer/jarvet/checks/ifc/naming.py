@@ -44,8 +44,9 @@ class Naming:
                 self._refuse(item, f"{member} has no value `{item.value}`{meaning}")
             if member.name == "<init>" and member.parameters is None and item.value[3:].isdigit():
                 self._refuse_hidden(item, owner)
-        elif field := self._program.members.field(FieldRef(owner, member.name, descriptors[0])):
-            if field.constant_value is not None:
+        else:
+            field = self._program.members.field(FieldRef(owner, member.name, descriptors[0]))
+            if field is not None and field.constant_value is not None:
                 self._refuse(item, f"{member} is a constant, which the compiler copies to each use")
         return Named(item, owner, frozenset(descriptors))
 
