@@ -15,6 +15,7 @@ from jarvet.checks.crypto.crysl.judge import Judge
 from jarvet.checks.crypto.crysl.population import Population
 from jarvet.checks.crypto.crysl.truth import Truth
 from jarvet.checks.crypto.story import Stories
+from jarvet.checks.feasibility import Feasibility
 from jarvet.checks.work import Outcome
 from jarvet.engine import Engine
 from jarvet.scan.workspace import open_workspace
@@ -37,7 +38,8 @@ class Markers:
         self._engine = engine
         self._population = Population(engine, selected, Outcome([], [], Counter()), is_marker)
         self._judge = Judge(engine, self._population)
-        self._reports = Reports(self._judge, Stories(engine.program, selected))
+        untried = Feasibility(engine.graph, engine.rules, None)
+        self._reports = Reports(self._judge, Stories(engine.program, selected, untried))
 
     def holds(self, marker: Call, bodies: list[Body]) -> bool:
         """`bodies` are those that the test reaches. A marker that is not understood fails."""

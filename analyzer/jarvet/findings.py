@@ -33,7 +33,8 @@ class Step:
 class Finding:
     """`place` is where the harm happens, and `steps` lead there from where the trouble starts.
 
-    `baseline` says how it compares with an earlier scan, if there is one.
+    `baseline` says how it compares with an earlier scan, if there is one. `condition` is Java that
+    must hold for the path to run, or "".
     """
 
     rule: str
@@ -43,6 +44,7 @@ class Finding:
     steps: tuple[Step, ...]
     fingerprint: str
     baseline: Literal["new", "unchanged"] | None = None
+    condition: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,8 @@ class ScanResult:
     `rules` are those that ran, `classes` counts the target classes, and `missing_classes` names
     those that they use but that neither a target, the class path nor the JDK holds. `fixed` counts
     the findings of a baseline that are gone, and is None without one. With `faults` it is 0, as
-    a finding that is gone may only have been lost.
+    a finding that is gone may only have been lost. The `refuted` would be findings if any of
+    their paths could run.
     """
 
     findings: tuple[Finding, ...]
@@ -103,3 +106,4 @@ class ScanResult:
     suppressed: tuple[Suppressed, ...] = ()
     unused_suppressions: tuple[Suppression, ...] = ()
     faults: tuple[Fault, ...] = ()
+    refuted: tuple[Finding, ...] = ()

@@ -39,7 +39,7 @@ class Confirmation(Generic[State]):
         self._use_of = use_of
         self._is_dull = is_dull
         self._chop: set[State] = set()
-        self._refuted: set[Binding] = set()
+        self.refuted: set[Binding] = set()
 
     def confirm(
         self,
@@ -87,8 +87,8 @@ class Confirmation(Generic[State]):
     def _refute(self, sites: list[Binding]) -> bool:
         """Rule out the first impossible call, and its impossible siblings, if there is one."""
         for site in sites:
-            if site in self._refuted or self._dispatches.is_refuted(site):
-                self._refuted.update(self._dispatches.refuted_at(site.call), [site])
+            if site in self.refuted or self._dispatches.is_refuted(site):
+                self.refuted.update(self._dispatches.refuted_at(site.call), [site])
                 return True
         return False
 
@@ -96,7 +96,7 @@ class Confirmation(Generic[State]):
 
     def successors(self, state: State) -> Successors[State, Binding]:
         within, calls, restarts, exits = self._problem.successors(state)
-        entered = [each for each in calls if each[1] in self._chop and each[0] not in self._refuted]
+        entered = [each for each in calls if each[1] in self._chop and each[0] not in self.refuted]
         return Successors(self._kept(within), entered, self._kept(restarts), exits)
 
     def cost(self, state: State) -> int:
@@ -107,7 +107,7 @@ class Confirmation(Generic[State]):
 
     def escape(self, exit_: State) -> list[tuple[Binding | None, State]]:
         escapes = self._problem.escape(exit_)
-        return [each for each in escapes if each[1] in self._chop and each[0] not in self._refuted]
+        return [each for each in escapes if each[1] in self._chop and each[0] not in self.refuted]
 
     def _kept(self, states: Iterable[State]) -> list[State]:
         return [state for state in states if state in self._chop]

@@ -23,6 +23,8 @@ class Candidate(NamedTuple):
     stands_for_cause: bool = False
     # It is a note where a rule of these families has a warning on the same line.
     gives_way_to: tuple[str, ...] = ()
+    # Whether its paths can run: "feasible", "infeasible" or "unknown".
+    verdict: str = "feasible"
 
 
 def ranked(*criteria: int) -> tuple[int, ...]:

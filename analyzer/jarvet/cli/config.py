@@ -40,6 +40,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True, rename="kebab"):
     callgraph: str | None = None
     context: str | None = None
     jobs: Annotated[int, msgspec.Meta(gt=0)] | None = None
+    conditions: bool | None = None
     strict: bool | None = None
     cache: bool | None = None
     cache_dir: str | None = None

@@ -1,20 +1,23 @@
-"""What `slice`, `chop` and `ifc` share: their options, and the procedures that they work on."""
+"""What the commands on dependences share: their options, and the procedures that they work on."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from jarvet.cli import options
 from jarvet.cli.exits import CommandError
 from jarvet.cli.options import Command
+from jarvet.report.wording import counted
 from jarvet.scan.api import CONTEXTS
 
 if TYPE_CHECKING:
     from jarvet.dependence.effects import Effects
     from jarvet.dependence.procedures import Procedures
+    from jarvet.dependence.system import System
     from jarvet.scan.workspace import Workspace
     from jarvet_frontend.classfile.model import Method
+    from jarvet_frontend.ir.body import Stmt
 
 
 def graph_options(command: Command) -> Command:
@@ -70,6 +73,31 @@ def open_procedures(
         raise OutOfReach(str(error)) from None
     effects = Effects(workspace.rules, program)
     return Procedures(builder, effects), effects
+
+
+def open_system(
+    workspace: "Workspace", given: dict[str, Any], places: "dict[str, Sequence[Stmt]]"
+) -> "tuple[System, list[str]]":
+    """With notes on what is coarse or may be missing."""
+    from jarvet.dependence.gaps import gaps
+    from jarvet.dependence.queries import is_reached
+    from jarvet.dependence.system import System
+
+    entries, context, notes = given["entries"], given["context"], []
+    system = System(*open_procedures(workspace, entries, context), given["all_crashes"])
+    if unreached := [text for text in places if not is_reached(system, places[text])]:
+        further = [places[text][0].body.method for text in unreached]
+        system = System(
+            *open_procedures(workspace, entries, context, further), given["all_crashes"]
+        )
+        notes += [f"No entry point reaches {text}, so its method is one too." for text in unreached]
+    if merged := system.heap.merged.bit_count():
+        count = counted(merged, "widely used location")
+        notes.append(f"For {count}, every write is taken to reach every read.")
+    if reasons := sorted({gap.reason for gap in gaps(system.procedures, lambda *_: False)}):
+        count = counted(len(reasons), "method")
+        notes.append(f"Dependences through {count} may be missing. For one, {reasons[0]}.")
+    return system, notes
 
 
 class OutOfReach(Exception):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _EXITS: Final = {"secure": Exit.DONE, "insecure": Exit.FINDINGS, "unproven": Exit.INCOMPLETE}
 
-_OPTIONS: Final = ("concurrency", "flows", "all_crashes", "call_strings", "by_call")
+_OPTIONS: Final = ("concurrency", "flows", "all_crashes", "call_strings", "by_call", "conditions")
 
 
 @click.command(
@@ -48,6 +48,7 @@ _OPTIONS: Final = ("concurrency", "flows", "all_crashes", "call_strings", "by_ca
     help="Which dependences count. Only all can prove anything.",
 )
 @click.option("--by-call", is_flag=True, help="List each call of a source or sink in the table.")
+@options.conditions
 @graph_options
 @options.outputs(FORMATS)
 @options.verbosity
@@ -74,7 +75,13 @@ def command(messages: Messages, /, **given: Any) -> Exit:
             totals = list(report.lines(conclusion, width))
             output.write(
                 text.render(
-                    result, roots, colour=colour, width=width, verbose=verbose, totals=totals
+                    result,
+                    roots,
+                    colour=colour,
+                    width=width,
+                    verbose=verbose,
+                    totals=totals,
+                    show_refuted=messages.show_refuted,
                 )
             )
         elif output.format == "json":
@@ -126,6 +133,7 @@ def _check(
             classes=len(index.targets),
             missing_classes=tuple(map(java_class, index.missing_classes())),
             skipped=tuple(verdict.gaps),
+            refuted=tuple(verdict.refuted),
             warnings=(*index.warnings, *verdict.warnings),
         )
     return result, verdict

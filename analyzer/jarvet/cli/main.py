@@ -10,7 +10,7 @@ from typing import Final, NoReturn
 import click
 
 from jarvet import __version__
-from jarvet.cli import aliases, batch, callgraph, ifc, ir, rules, scan, slices, usage
+from jarvet.cli import aliases, batch, callgraph, explain, ifc, ir, rules, scan, slices, usage
 from jarvet.cli.dependence import OutOfReach
 from jarvet.cli.exits import Exit
 from jarvet.cli.messages import Messages
@@ -49,6 +49,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         batch.command,
         callgraph.command,
         slices.chop_command,
+        explain.command,
         ifc.command,
         ir.command,
         rules.command,

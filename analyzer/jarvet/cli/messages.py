@@ -19,6 +19,7 @@ class Messages:
     def __init__(self) -> None:
         self.quiet = False
         self.verbose = False
+        self.show_refuted = False
 
     def error(self, text: str) -> None:
         self.say(text, "error", "red")

@@ -83,6 +83,25 @@ def context(command: Command) -> Command:
     )(command)
 
 
+def conditions(command: Command) -> Command:
+    """Passes `conditions`. The other flag sets the run's `Messages`."""
+    decorators: list[Callable[[Command], Command]] = [
+        click.option(
+            "--conditions/--no-conditions",
+            default=True,
+            help="Drop what has no path that can run, and say when the rest can.  [default: on]",
+        ),
+        click.option(
+            "--show-refuted",
+            is_flag=True,
+            expose_value=False,
+            callback=_set,
+            help="List what was dropped for that.",
+        ),
+    ]
+    return decorated(command, decorators)
+
+
 def checking(command: Command) -> Command:
     """What is looked for, and what fails."""
     decorators: list[Callable[[Command], Command]] = [

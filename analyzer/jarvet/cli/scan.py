@@ -59,6 +59,7 @@ FORMATS: Final = ("text", "json", "sarif", "html", "github", "gitlab")
     metavar="N",
     help="Use at most N processes.  [default: one for each core]",
 )
+@options.conditions
 @click.option("--strict/--no-strict", help="Exit 3 if any work was skipped.")
 @click.option(
     "--cache/--no-cache", default=True, help="Use and keep what earlier scans found.  [default: on]"
@@ -163,7 +164,12 @@ def render(result: "ScanResult", output: Output, sources: "SourceRoots", message
         from jarvet.report import text
 
         return text.render(
-            result, sources, colour=output.colour, width=output.width, verbose=messages.verbose
+            result,
+            sources,
+            colour=output.colour,
+            width=output.width,
+            verbose=messages.verbose,
+            show_refuted=messages.show_refuted,
         )
     if output.format == "sarif":
         from jarvet.report.sarif import render_with_notice

@@ -1,12 +1,12 @@
 """`jarvet slice` and `jarvet chop`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Final
 
 import click
 
 from jarvet.cli import options
-from jarvet.cli.dependence import OutOfReach, graph_options, open_procedures
+from jarvet.cli.dependence import OutOfReach, graph_options, open_system
 from jarvet.cli.exits import Exit
 from jarvet.cli.messages import Messages
 from jarvet.cli.options import Command
@@ -16,8 +16,6 @@ from jarvet.report.wording import counted
 
 if TYPE_CHECKING:
     from jarvet.dependence.queries import Answer, Queries
-    from jarvet.dependence.system import System
-    from jarvet.scan.workspace import Workspace
     from jarvet_frontend.ir.body import Stmt
 
 FORMATS: Final = ("text", "json", "dot", "graphml", "html")
@@ -105,7 +103,7 @@ def _run(
             places = [find_place(workspace.program, text) for text in texts]
             barrier = [s for text in given["barriers"] for s in find_place(workspace.program, text)]
             progress("Finding dependences", 0, 0)
-            system, notes = _system(workspace, given, dict(zip(texts, places, strict=True)))
+            system, notes = open_system(workspace, given, dict(zip(texts, places, strict=True)))
             flows: Flows = "thin" if given["thin"] else given["flows"] or "all"
             question = Question(
                 flows,
@@ -131,27 +129,3 @@ def _run(
     if written := wrote(outputs):
         messages.status(f"Found {counted(len(shown.lines), 'line')}. {written}")
     return Exit.DONE
-
-
-def _system(
-    workspace: "Workspace", given: dict[str, Any], places: "dict[str, Sequence[Stmt]]"
-) -> "tuple[System, list[str]]":
-    from jarvet.dependence.gaps import gaps
-    from jarvet.dependence.queries import is_reached
-    from jarvet.dependence.system import System
-
-    entries, context, notes = given["entries"], given["context"], []
-    system = System(*open_procedures(workspace, entries, context), given["all_crashes"])
-    if unreached := [text for text in places if not is_reached(system, places[text])]:
-        further = [places[text][0].body.method for text in unreached]
-        system = System(
-            *open_procedures(workspace, entries, context, further), given["all_crashes"]
-        )
-        notes += [f"No entry point reaches {text}, so its method is one too." for text in unreached]
-    if merged := system.heap.merged.bit_count():
-        count = counted(merged, "widely used location")
-        notes.append(f"For {count}, every write is taken to reach every read.")
-    if reasons := sorted({gap.reason for gap in gaps(system.procedures, lambda *_: False)}):
-        count = counted(len(reasons), "method")
-        notes.append(f"Dependences through {count} may be missing. For one, {reasons[0]}.")
-    return system, notes

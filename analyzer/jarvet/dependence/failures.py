@@ -56,7 +56,7 @@ class Failures:
             found = [(each, self._check(procedure, each)) for each in procedure.statements]
             self.checks[procedure] = {each: thrown for each, thrown in found if thrown}
         self._loud = sum([bit for kind, bit in self._kinds.items() if not kind.is_quiet])
-        self._watched = self._find_watched()
+        self.watched = self._find_watched()
         self._escaping = dict.fromkeys(procedures.all, 0)
         self._close()
 
@@ -91,7 +91,7 @@ class Failures:
             if thrown & maybe and block not in handlers:
                 handlers.append(block)
             thrown &= ~surely
-        return Ways(handlers, thrown if procedure in self._watched else thrown & self._loud)
+        return Ways(handlers, thrown if procedure in self.watched else thrown & self._loud)
 
     def _bit(self, name: str, is_quiet: bool = False, is_exact: bool = True) -> int:
         kind = _Kind(name, is_exact, is_quiet and not self._counts_all)

@@ -87,17 +87,7 @@ class Queries:
         return self._answer(nodes, True, starts, [each for each in own if each in nodes])
 
     def _nodes_at(self, place: Sequence[Stmt], is_target: bool) -> list[int]:
-        graph, lines = self._graph, {(each.body, each.line) for each in place}
-        bodies = {body for body, _ in lines}
-        procedures = [each for each in self._system.procedures.all if each.body in bodies]
-        ignored = (Role.EFFECT, Role.FAILS) if is_target else ()
-        return [
-            node
-            for procedure in procedures
-            for node in graph.nodes_of(procedure)
-            if (at := graph.statements[node]) and (at.body, at.line) in lines
-            if graph.roles[node] not in ignored
-        ]
+        return nodes_at(self._system, self._graph, place, is_target)
 
     def _last_steps(self, targets: list[int]) -> list[int]:
         """An explicit flow is one whose last edge carries data (Mohr, 5.4.5)."""
@@ -178,3 +168,19 @@ class _Barrier:
 def is_reached(system: System, place: Sequence[Stmt]) -> bool:
     bodies = {each.body for each in system.procedures.all}
     return any(each.body in bodies for each in place)
+
+
+def nodes_at(
+    system: System, graph: CallStructure, place: Sequence[Stmt], is_target: bool
+) -> list[int]:
+    lines = {(each.body, each.line) for each in place}
+    bodies = {body for body, _ in lines}
+    procedures = [each for each in system.procedures.all if each.body in bodies]
+    ignored = (Role.EFFECT, Role.FAILS) if is_target else ()
+    return [
+        node
+        for procedure in procedures
+        for node in graph.nodes_of(procedure)
+        if (at := graph.statements[node]) and (at.body, at.line) in lines
+        if graph.roles[node] not in ignored
+    ]

@@ -5,8 +5,8 @@ question that may be asked again, so that `a < b` or `list.size()` agrees with i
 symbol yet is unknown, and gets one when it is first needed.
 """
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import Final, NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Final, NamedTuple, TypeVar
 
 from jarvet.paths import slots
 from jarvet.paths.facts import AN_OBJECT, NOTHING, Fact, meet
@@ -24,6 +24,9 @@ Cell = tuple[int, str, tuple[Key, ...]]
 TRACKED: Final[Cell] = (STATICS, slots.TRACKED, ())
 
 
+Target = TypeVar("Target")
+
+
 class Turn(NamedTuple):
     """The path went from `at` to `target`. It `is_open` if it could have gone another way.
 
@@ -33,6 +36,31 @@ class Turn(NamedTuple):
     at: Stmt
     target: Block | None
     is_open: bool
+
+
+class _FirstOfMany(tuple[Turn, ...]):
+    """The turns of the first way to a state. Only the `sure` ones are on all."""
+
+    sure: list[Turn]
+
+
+def note_way(
+    found: dict[Target, tuple[Turn, ...]], target: Target, turns: tuple[Turn, ...]
+) -> None:
+    known = found.setdefault(target, turns)
+    if known is not turns:
+        found[target] = with_other_way(known, turns)
+
+
+def with_other_way(known: tuple[Turn, ...], other: tuple[Turn, ...]) -> tuple[Turn, ...]:
+    taken = {each[:2] for each in sure_turns(other)}
+    merged = _FirstOfMany(known)
+    merged.sure = [each for each in sure_turns(known) if each[:2] in taken]
+    return merged
+
+
+def sure_turns(turns: tuple[Turn, ...]) -> Sequence[Turn]:
+    return turns.sure if isinstance(turns, _FirstOfMany) else turns
 
 
 class Mark(NamedTuple):

@@ -100,6 +100,7 @@ def _finding(finding: Finding, tables: _Tables) -> dict[str, object]:
         "level": finding.level,
         "baseline": finding.baseline,
         "fingerprint": printable(finding.fingerprint),
+        "condition": printable(finding.condition),
         "harm": tables.step(harm),
         "steps": [tables.step(step) for step in steps],
     }
@@ -124,6 +125,11 @@ def _remarks(result: ScanResult, sources: SourceRoots) -> list[dict[str, object]
         f"{item.finding.rule}, by {_suppression(item.by)}"
         for item in result.suppressed
     ]
+    refuted = [
+        f"{wording.position(sources.path(each.place.file), each.place.line)}: {each.rule}"
+        + (f", which would need {each.condition}" if each.condition else "")
+        for each in result.refuted
+    ]
     # Hundreds of queries may share one reason, and would bury a class that was not read at all.
     queries_last = sorted(result.skipped, key=lambda item: item.kind == "query")
     lists = (
@@ -139,6 +145,7 @@ def _remarks(result: ScanResult, sources: SourceRoots) -> list[dict[str, object]
         ),
         ("Warnings", "", result.warnings),
         ("Suppressed findings", "", suppressed),
+        ("Refuted candidates", "None of their paths can run.", refuted),
         ("Unused suppressions", "", [_suppression(item) for item in result.unused_suppressions]),
         ("Missing classes", wording.CLASSPATH_ADVICE, result.missing_classes),
     )

@@ -30,12 +30,14 @@ def document(result: ScanResult, sources: SourceRoots) -> Object:
             "new": None if result.fixed is None else new,
             "fixed": result.fixed,
             "suppressed": len(result.suppressed),
+            "refuted": len(result.refuted),
         },
         "findings": [_finding(finding, sources) for finding in result.findings],
         "suppressed": [
             {**_finding(each.finding, sources), "suppression": _suppression(each.by)}
             for each in result.suppressed
         ],
+        "refuted": [_finding(finding, sources) for finding in result.refuted],
         "unused_suppressions": list(map(_suppression, result.unused_suppressions)),
         "rules": [
             {"id": rule.id, "cwe": rule.cwe, "title": rule.title, "help": rule.help}
@@ -66,6 +68,7 @@ def _finding(finding: Finding, sources: SourceRoots) -> Object:
         **_place(finding.place, sources),
         "fingerprint": finding.fingerprint,
         "baseline": finding.baseline,
+        "condition": printable(finding.condition) or None,
         "steps": [
             {"message": printable(step.message), **_place(step.place, sources)}
             for step in finding.steps

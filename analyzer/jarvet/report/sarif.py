@@ -94,6 +94,8 @@ def _log(result: ScanResult, entries: Sequence[Object], most_listed: int | None)
     }
     notifications = list(_notifications(result, most_listed))
     properties = {"classes": result.classes, "suppressed": len(result.suppressed)}
+    if result.refuted:
+        properties["refuted"] = len(result.refuted)
     if result.fixed is not None:
         properties["fixed"] = result.fixed
     if notice := _cut_notice(len(entries), len(result.findings)):
@@ -146,6 +148,8 @@ def _result(finding: Finding, index: int, rule: Rule, sources: SourceRoots) -> O
     }
     if finding.baseline:
         result["baselineState"] = finding.baseline
+    if finding.condition:
+        result["properties"] = {"condition": printable(finding.condition)}
     if finding.steps:
         flow = {"locations": [_step(step, sources) for step in _shortened(finding.steps)]}
         result["codeFlows"] = [{"threadFlows": [flow]}]

@@ -15,4 +15,6 @@ def story(finding: Finding, rule: Rule) -> str:
     if finding.steps and (start := finding.steps[0].place) != finding.place:
         where = wording.position(start.file.rpartition("/")[2], start.line)
         parts.append(f"The path starts in {wording.short_method(start.method)} ({where}).")
+    if finding.condition:
+        parts.append(f"It happens only when {finding.condition}.")
     return printable(" ".join([*parts, sentence(rule.help)]))

@@ -32,6 +32,7 @@ def render(
     width: int,
     verbose: bool,
     totals: Sequence[Text] = (),
+    show_refuted: bool = False,
 ) -> str:
     """`verbose` adds full method names, fingerprints and the name of every missing class.
 
@@ -54,6 +55,7 @@ def render(
     lines += totals or _totals(replace(result, findings=new), len(by_file), width)
     if comparison := wording.comparison(result):
         lines += wrapped(Text(), comparison, width)
+    lines += _refuted(result.refuted, sources, width, show_refuted, verbose)
     lines += _suppressions(result, sources, verbose)
     lines += _skipped(result.skipped, width, verbose)
     lines += _missing(result.missing_classes, width, verbose)
@@ -75,6 +77,8 @@ def _finding(
     if not steps or steps[-1].place != place:
         steps = (*steps, Step(place, finding.message))
     yield from _path(steps, sources, width, verbose)
+    if finding.condition:
+        yield from wrapped(Text("  when: ", "bold"), printable(finding.condition), width)
     if remedy:
         yield from wrapped(Text("  help: ", "bold green"), wording.paragraph(remedy), width)
     if verbose:
@@ -149,6 +153,20 @@ def _totals(result: ScanResult, files: int, width: int) -> Iterator[Text]:
         yield Text(f"  {count:>{digits},} {rule}")
     advice = f"For an explanation with examples, run: jarvet rules {rules[0][0]}"
     yield from wrapped(Text(), advice, width, "dim")
+
+
+def _refuted(
+    refuted: Sequence[Finding], sources: SourceRoots, width: int, is_listed: bool, verbose: bool
+) -> Iterator[Text]:
+    if refuted:
+        end = ":" if is_listed else " (--show-refuted lists them)."
+        yield from wrapped(Text(), wording.refuted(len(refuted)) + end, width)
+    for each in refuted if is_listed else ():
+        where = wording.position(sources.path(each.place.file), each.place.line)
+        yield Text(printable(f"  {where}: {each.rule}: {each.message}"))
+        if each.condition:
+            yield from wrapped(Text("    it would need: ", "dim"), printable(each.condition), width)
+        yield from [Text(f"    fingerprint: {each.fingerprint}", "dim")] if verbose else []
 
 
 def _suppressions(result: ScanResult, sources: SourceRoots, verbose: bool) -> Iterator[Text]:

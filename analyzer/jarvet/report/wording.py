@@ -97,6 +97,10 @@ def comparison(result: "ScanResult") -> str:
     return " ".join(parts)
 
 
+def refuted(count: int) -> str:
+    return f"Refuted: {counted(count, 'candidate')} with no path that can run"
+
+
 def fault(item: "Fault") -> str:
     return f"{item.what} ({item.during}): {item.error}"
 

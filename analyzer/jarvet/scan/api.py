@@ -38,6 +38,7 @@ def scan(
     find_source: Callable[[str], Path | None] | None = None,
     progress: Progress | None = None,
     cache_dir: PathName | None = None,
+    conditions: bool = True,
     _stats: "Stats | None" = None,
 ) -> "ScanResult":
     """Check the `targets`. The arguments mean what the flags of `jarvet scan` do.
@@ -79,6 +80,7 @@ def scan(
         sources,
         callgraph,
         context,
+        conditions,
     )
     # A ValidationError is a ValueError.
     entries = msgspec.convert(list(suppress), list[Entry])

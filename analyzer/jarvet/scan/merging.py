@@ -15,11 +15,21 @@ def _lowered(minor: Candidate) -> Finding:
     return replace(finding, level="note", message=finding.message + minor.as_note)
 
 
-def best_findings(candidates: list[Candidate], rules: Sequence[Rule]) -> list[Finding]:
+def best_of(candidates: list[Candidate]) -> list[Candidate]:
+    """For each defect. One that is refuted is the best only if all are."""
     best: dict[str, Candidate] = {}
-    for candidate in sorted(candidates, key=lambda each: (each.rank, each.finding.steps)):
+    for candidate in sorted(candidates, key=_rank):
         best.setdefault(candidate.defect, candidate)
-    ordered = sorted(best.values(), key=lambda each: (each.is_minor, each.finding.place))
+    return list(best.values())
+
+
+def _rank(candidate: Candidate) -> tuple[object, ...]:
+    finding = candidate.finding
+    return candidate.verdict == "infeasible", candidate.rank, finding.steps, finding.condition
+
+
+def findings_of(best: list[Candidate], rules: Sequence[Rule]) -> list[Finding]:
+    ordered = sorted(best, key=lambda each: (each.is_minor, each.finding.place))
     told: set[str] = set()
     families = {rule.id: rule.family for rule in rules}
     taken = {

@@ -20,6 +20,7 @@ class Settings(NamedTuple):
     sources: str
     callgraph: str
     context: str | None
+    conditions: bool = True
 
 
 class Request(NamedTuple):

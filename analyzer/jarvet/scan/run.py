@@ -11,7 +11,7 @@ from jarvet.scan.batches import share_out
 from jarvet.scan.cache.increments import Increments
 from jarvet.scan.cache.results import Checked
 from jarvet.scan.cache.store import Store
-from jarvet.scan.merging import best_findings
+from jarvet.scan.merging import best_of, findings_of
 from jarvet.scan.own_libraries import with_hint
 from jarvet.scan.request import Request, Rules, load_rules
 from jarvet.scan.session import Session
@@ -102,10 +102,14 @@ def _joined(session: Session, rules: Rules, outcomes: Iterable[Outcome], notes: 
         skipped.update(outcome.skipped)
         coarsened += Counter(outcome.coarsened)
         faults.update(outcome.faults)
+    # Without notes, only the others have had their paths tried.
+    best = best_of([each for each in candidates if notes or each.finding.level != "note"])
+    findings = findings_of([e for e in best if e.verdict != "infeasible"], rules.selected)
+    refuted = findings_of([e for e in best if e.verdict == "infeasible"], rules.selected)
+    coarsened += Counter(["path conditions" for each in best if each.verdict == "unknown"])
     for subject, count in coarsened.items():
         reason = f"{count:,} ran out of steps and got a coarser answer"
         skipped.add(Skipped("query", f"for {subject}", reason))
-    findings = best_findings(candidates, rules.selected)
     omitted = [Skipped(*omission) for omission in sorted(index.omissions)]
     return ScanResult(
         findings=tuple(each for each in findings if notes or each.level != "note"),
@@ -115,4 +119,5 @@ def _joined(session: Session, rules: Rules, outcomes: Iterable[Outcome], notes: 
         skipped=(*omitted, *sorted(skipped)),
         warnings=tuple(index.warnings),
         faults=tuple(sorted(faults)),
+        refuted=tuple(each for each in refuted if notes or each.level != "note"),
     )

@@ -14,6 +14,7 @@ from typing import Final, NamedTuple
 
 from jarvet.checks.crypto.check import CryptoCheck
 from jarvet.checks.faults import fault, method_at_work
+from jarvet.checks.feasibility import Wishes
 from jarvet.checks.nullness.check import NullCheck
 from jarvet.checks.taint.check import TaintCheck
 from jarvet.checks.typestate.check import TypestateCheck
@@ -59,6 +60,7 @@ class Session:
         self.gives_keys = False
         # The processes that share the memory.
         self.workers = 1
+        self.wishes = Wishes(settings.notes) if settings.conditions else None
         self._rules = rules
         self._settings = settings
         self._whole: CallGraph | None = None
@@ -153,10 +155,11 @@ class Session:
     def _check(self, name: str, engine: Engine) -> Check:
         rules, settings = self._rules_of(name), self._settings
         if name == "taint":
-            return TaintCheck(engine, rules, settings.sources)
+            return TaintCheck(engine, rules, settings.sources, self.wishes)
         if name == "crypto":
-            return CryptoCheck(engine, rules)
-        return (NullCheck if name == "null" else TypestateCheck)(engine, rules, settings.notes)
+            return CryptoCheck(engine, rules, self.wishes)
+        check = NullCheck if name == "null" else TypestateCheck
+        return check(engine, rules, settings.notes, wishes=self.wishes)
 
 
 def lost(cause: Fault) -> Outcome:

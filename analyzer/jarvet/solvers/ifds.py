@@ -12,6 +12,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from heapq import heappop, heappush
 from typing import Final, Generic, NamedTuple, Protocol, TypeVar, cast
 
+from jarvet.solvers.links import Link, Way
+
 State = TypeVar("State", bound=Hashable)
 Site = TypeVar("Site")
 
@@ -165,6 +167,28 @@ class Solver(Generic[State, Site]):
             kept |= new
             waiting += new
         return {self._states[number] for number in kept}
+
+    def links(self) -> dict[State, list[Link[State, Site]]]:
+        """By state, all the edges that were found to lead to it."""
+        found: dict[State, list[Link[State, Site]]] = {}
+        states = self._states
+
+        def add(targets: Iterable[int], link: Link[State, Site]) -> None:
+            for target in targets:
+                found.setdefault(states[target], []).append(link)
+
+        for number, (within, calls, restarts, _) in self._successors.items():
+            add(within, Link(Way.WITHIN, states[number]))
+            add(restarts, Link(Way.JUMP, states[number]))
+            for site, entry in calls:
+                add([entry], Link(Way.CALL, states[number], site))
+        for (call, position, exit_), resumed in self._resumed.items():
+            site = self._successors[call].calls[position][0]
+            add(resumed, Link(Way.RETURN, states[exit_], site, states[call]))
+        for exit_, escaped in self._escaped.items():
+            for caller, following in escaped:
+                add([following], Link(Way.RETURN if caller else Way.JUMP, states[exit_], caller))
+        return found
 
     def _number(self, state: State) -> int:
         number = self._numbers.setdefault(state, len(self._states))

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Hashable, Iterable
 from typing import Final
 
+from jarvet.solvers.links import Link, Way
 from jarvet.solvers.supergraph import Flow
 
 _NO_CALL: Final = 1
@@ -48,6 +49,27 @@ class Slice:
                 add(following, new)
             if flow.is_exit(node):
                 self._leave(node, new)
+
+    def links(self) -> dict[int, list[Link[int, Hashable]]]:
+        """By node, all the edges that lead to it within the slice."""
+        found: dict[int, list[Link[int, Hashable]]] = {}
+        flow = self.flow
+
+        def add(targets: Iterable[int], link: Link[int, Hashable]) -> None:
+            for target in dict.fromkeys(targets):
+                found.setdefault(target, []).append(link)
+
+        for node, bits in self.contexts.items():
+            add(flow.steps(node), Link(Way.WITHIN, node))
+            add(flow.jumps(node), Link(Way.JUMP, node))
+            if bits & _NO_CALL and flow.is_exit(node):
+                add(flow.escapes(node), Link(Way.RETURN, node))
+        for entry, incoming in self._incoming.items():
+            for site, call in incoming:
+                add([entry], Link(Way.CALL, call, site))
+                for exit_ in self.exits[entry]:
+                    add(flow.returns(site, exit_), Link(Way.RETURN, exit_, site, call))
+        return found
 
     def _add(self, node: int, bits: int) -> None:
         known = self.contexts.get(node, 0)

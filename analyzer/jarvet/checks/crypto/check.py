@@ -12,6 +12,7 @@ from jarvet.checks.crypto.secrets import Secrets
 from jarvet.checks.crypto.story import Stories
 from jarvet.checks.crypto.verifiers import Verifiers
 from jarvet.checks.faults import fault, method_at_work
+from jarvet.checks.feasibility import Feasibility, Wishes
 from jarvet.checks.work import Candidate, Job, Outcome, job_for
 from jarvet.engine import Engine
 from jarvet.findings import Fault
@@ -43,9 +44,12 @@ _SEARCHES: Final[dict[str, Callable[..., Iterable[Candidate]]]] = {
 
 
 class CryptoCheck:
-    def __init__(self, engine: Engine, selected: Sequence[Rule]) -> None:
+    def __init__(
+        self, engine: Engine, selected: Sequence[Rule], wishes: Wishes | None = None
+    ) -> None:
         self._engine = engine
-        self._stories = Stories(engine.program, {rule.id: rule for rule in selected})
+        feasibility = Feasibility(engine.graph, engine.rules, wishes)
+        self._stories = Stories(engine.program, {rule.id: rule for rule in selected}, feasibility)
         self._finders = _Finders(engine, self._stories)
 
     def plan(self) -> list[Job]:

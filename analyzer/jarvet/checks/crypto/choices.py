@@ -12,6 +12,7 @@ from jarvet.checks.places import short_name
 from jarvet.checks.work import Candidate
 from jarvet.engine import Engine
 from jarvet.provenance.traces import Trace
+from jarvet.values.matching import operand
 from jarvet_frontend.classfile.constants import FieldRef
 from jarvet_frontend.classfile.descriptors import STRING
 from jarvet_frontend.ir.body import Stmt
@@ -38,7 +39,11 @@ class Choices:
                     key = (found.finding.rule, found.finding.place.method)
                     if not (is_minor and key in reported):
                         yield found
-                    if not is_minor and found.finding.level != "note":
+                    if (
+                        not is_minor
+                        and found.finding.level != "note"
+                        and found.verdict != "infeasible"
+                    ):
                         reported.add(key)
 
     def _at(self, call: Call, entries: list[Weak]) -> Iterator[Candidate]:
@@ -94,7 +99,9 @@ class Choices:
         doubt = doubt or (REVERSED if self._reversal.is_only_use(call) else "")
         doubt = doubt or ("it is weak only in some uses" if entry.level else "")
         cause = repr(call) if trace is None else identity(trace)
-        return stories.candidate(entry.rule, call, message, steps, doubt, cause, is_minor=True)
+        value, constant = operand(entry.value, call), None if trace is None else trace.constant
+        holds = (value, constant) if value and isinstance(constant, (int, str)) else None
+        return stories.candidate(entry.rule, call, message, steps, doubt, cause, True, holds)
 
     def of_fields(self) -> Iterator[Candidate]:
         for entry, field in self.fields():

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
+from jarvet.checks.feasibility import Feasibility
 from jarvet.checks.places import fingerprint, place_of, short_name
 from jarvet.checks.work import Candidate, ranked
 from jarvet.findings import Finding, Step
@@ -9,7 +10,7 @@ from jarvet.provenance.traces import Trace
 from jarvet.values.lattice import UNKNOWN, Boxed
 from jarvet_frontend.classfile.constants import EnumConstant
 from jarvet_frontend.ir import statements as ir
-from jarvet_frontend.ir.body import Origin, Stmt
+from jarvet_frontend.ir.body import Origin, Stmt, Var
 from jarvet_frontend.program.program import Program
 from jarvet_rules.schema import Rule
 
@@ -80,7 +81,10 @@ def _passed(chain: Chain) -> Iterator[tuple[Stmt, str]]:
 
 
 class Stories:
-    def __init__(self, program: Program, selected: Mapping[str, Rule]) -> None:
+    def __init__(
+        self, program: Program, selected: Mapping[str, Rule], feasibility: Feasibility
+    ) -> None:
+        self._feasibility = feasibility
         self._program = program
         self.selected = selected
 
@@ -117,8 +121,12 @@ class Stories:
         doubt: str = "",
         cause: Hashable = None,
         is_minor: bool = False,
+        holds: tuple[Var, int | str] | None = None,
     ) -> Candidate:
-        """One with a `doubt` is a note. One that `is_minor` is so if its `cause` is reported."""
+        """One with a `doubt` is a note. One that `is_minor` is so if its `cause` is reported.
+
+        It may need that a variable `holds` a value.
+        """
         rule, program = self.selected[rule_id], self._program
         place = place_of(program, at)
         subject = short_name(at.method) if isinstance(at, ir.Call) else ""
@@ -132,4 +140,5 @@ class Stories:
         rank = ranked(bool(doubt), is_minor, len(path))
         as_note = " (a note, since its cause is reported elsewhere)"
         defect = repr((rule.id, place, spot))
-        return Candidate(defect, rank, finding, repr((rule.id, cause)), is_minor, as_note, True)
+        found = Candidate(defect, rank, finding, repr((rule.id, cause)), is_minor, as_note, True)
+        return self._feasibility.of_point(found, at, holds)

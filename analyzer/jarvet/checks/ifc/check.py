@@ -12,6 +12,7 @@ from jarvet.checks.ifc.policy import Item, Policy
 from jarvet.checks.ifc.rules import Kind
 from jarvet.checks.ifc.story import Story, describe
 from jarvet.checks.places import place_of
+from jarvet.conditions.dependences import GraphSurroundings
 from jarvet.dependence.effects import Effects
 from jarvet.dependence.gaps import Gap, gaps
 from jarvet.dependence.procedures import Procedures
@@ -28,6 +29,7 @@ class Options(NamedTuple):
     counts_all_crashes: bool = False
     call_strings: int | None = None
     by_call: bool = False
+    conditions: bool = True
 
 
 class Row(NamedTuple):
@@ -44,6 +46,7 @@ class Verdict(NamedTuple):
     """`gaps` stand in the way of a proof. `warnings` are about the policy."""
 
     findings: list[Finding]
+    refuted: list[Finding]
     rows: list[Row]
     gaps: list[Skipped]
     warnings: list[str]
@@ -72,19 +75,27 @@ class Check:
         self._sources: dict[Item, list[End]] = {}
         for end in binding.ends(system.graph, names.sources, are_sinks=False) + gates:
             self._sources.setdefault(end.item, []).append(end)
+        around = GraphSurroundings(system) if options.conditions else None
+        if around is not None:
+            around.inputs = {each.statement for ends in self._sources.values() for each in ends}
         self._tracer = Tracer(
-            system, policy, self._sinks, gates, options.flows, options.call_strings
+            system, policy, self._sinks, gates, options.flows, options.call_strings, around
         )
         self._story = Story(procedures.program, system.graph)
 
     def run(self) -> Verdict:
         findings: list[Finding] = []
         rows: dict[Row, Row] = {}
-        skipped = self._gaps()
+        refuted: list[Finding] = []
+        skipped, warnings, undecided = self._gaps(), list(self._warnings()), 0
         try:
             for ends in self._groups():
                 for reach in self._tracer.trace(ends[0].item.level, [each.node for each in ends]):
                     row = self._row(ends[0], reach)
+                    if reach.verdict == "infeasible":
+                        refuted += [] if row.is_allowed else [self._story.of_flow(ends, reach)]
+                        continue
+                    undecided += reach.verdict == "unknown"
                     rows.setdefault(row._replace(kind="explicit"), row)
                     findings += [] if row.is_allowed else [self._story.of_flow(ends, reach)]
             if self._options.concurrency != "possibilistic":
@@ -93,14 +104,14 @@ class Check:
             skipped.append(Skipped("query", "for the flows", "it ran out of steps"))
         except conflicts.TooMany:
             skipped.append(Skipped("query", "for conflicts of threads", "there are too many"))
-        # Contexts of one method repeat a finding, and the first is of the most direct kind.
-        firsts = {(e.place, e.message.partition(": ")[2]): e for e in findings[::-1]}
+        if undecided:
+            reason = f"{undecided:,} ran out of steps, and stand as violations"
+            skipped.append(Skipped("query", "for path conditions", reason))
+        standing = _firsts(findings)
+        dropped = [each for key, each in _firsts(refuted).items() if key not in standing]
+        assumptions = self._assumptions()
         return Verdict(
-            sorted(firsts.values(), key=lambda each: (each.place, each.rule, each.message)),
-            list(rows.values()),
-            skipped,
-            list(self._warnings()),
-            self._assumptions(),
+            list(standing.values()), dropped, list(rows.values()), skipped, warnings, assumptions
         )
 
     def _warnings(self) -> Iterator[str]:
@@ -243,3 +254,11 @@ class Check:
                 else "The scheduler's choices depend neither on secrets nor on how many steps ran."
             )
         return found
+
+
+def _firsts(findings: list[Finding]) -> dict[tuple[Place, str], Finding]:
+    """Contexts of one method repeat a finding, and the first is of the most direct kind."""
+    firsts = {(each.place, each.message.partition(": ")[2]): each for each in findings[::-1]}
+    return dict(
+        sorted(firsts.items(), key=lambda item: (item[0][0], item[1].rule, item[1].message))
+    )

@@ -1,11 +1,15 @@
 """The sinks that one source reaches, and how."""
 
 from collections.abc import Collection, Sequence
+from functools import cache
 from typing import Final, Literal, NamedTuple
 
 from jarvet.checks.ifc.binding import End
+from jarvet.checks.ifc.feasibility import Differences, Ruling, Trials
 from jarvet.checks.ifc.policy import Policy
 from jarvet.checks.ifc.rules import Kind
+from jarvet.conditions.dependences import GraphSurroundings
+from jarvet.conditions.smt import Verdict
 from jarvet.dependence.system import System
 from jarvet.dependence.timing import Timing, can_travel
 from jarvet.solvers import generic
@@ -31,6 +35,8 @@ class Reach(NamedTuple):
     kind: Kind
     breached: End | None
     path: list[int]
+    verdict: Verdict = "feasible"
+    condition: str = ""
 
 
 class _Release:
@@ -66,7 +72,10 @@ class Tracer:
         declassifiers: list[End],
         flows: Flows,
         call_strings: int | None,
+        around: GraphSurroundings | None,
     ) -> None:
+        """Violations have their paths tried if it is told what lies `around` them."""
+        self._around = around if call_strings is None else None
         self._system, self._policy = system, policy
         self._sinks, self._declassifiers = sinks, declassifiers
         self._flows, self._call_strings = flows, call_strings
@@ -82,23 +91,43 @@ class Tracer:
         stages: list[tuple[Kind, int, bool]] = [("explicit", DATA, False)]
         stages += [("implicit", ANY, False)] if widest == ANY else []
         stages += [("concurrent", widest, True)] if self._system.heap.shared else []
+        around = None if kind else self._around
+        differences = around and cache(
+            lambda: Differences(self._system, around, self.influenced(level, starts))
+        )
         for label, kinds, with_threads in stages[-1:] if kind else stages:
             flow, seeds, size = self._flow(release, kinds, with_threads)
+            sliced = Slice(flow, seeds) if around else None
+            reached = sliced.contexts if sliced else self._reach(flow, seeds)
             goals: dict[int, list[tuple[End, End | None]]] = {}
-            for goal, sink, breached in self._hits(self._reach(flow, seeds), size, release):
-                if (sink, bool(breached)) not in found:
+            for goal, sink, breached in self._hits(reached, size, release):
+                if _is_open(found.get((sink, bool(breached)))):
                     goals.setdefault(goal, []).append((sink, breached))
-            is_wanted = any(
-                breached or not self._policy.allows(level, sink.item.level)
-                for hits in goals.values()
-                for sink, breached in hits
-            )
-            paths = shortest_paths(flow, seeds, goals, _PATH_BUDGET) if is_wanted else {}
+            wanted = {
+                goal
+                for goal, hits in goals.items()
+                if any(b or not self._policy.allows(level, s.item.level) for s, b in hits)
+            }
+            paths = shortest_paths(flow, seeds, goals, _PATH_BUDGET) if wanted else {}
+            trials = None
+            if around and sliced and wanted:
+                trials = Trials(self._system, around, sliced, seeds, size, kinds)
             for goal in dict.fromkeys([*paths, *goals]):
-                path = [each // size for each in paths.get(goal, ())]
+                ruling = Ruling("feasible", paths.get(goal, []))
+                if trials and differences and goal in wanted:
+                    is_same = goal not in seeds and differences().is_same(goal // size)
+                    ruling = (
+                        ruling._replace(verdict="infeasible")
+                        if is_same
+                        else trials.of(goal, ruling.path)
+                    )
+                path = [each // size for each in ruling.path]
                 for sink, breached in goals[goal]:
-                    reach = Reach(sink, kind or label, breached, path)
-                    found.setdefault((sink, bool(breached)), reach)
+                    known = found.get(key := (sink, bool(breached)))
+                    if known is None or (_is_open(known) and ruling.verdict != "infeasible"):
+                        found[key] = Reach(
+                            sink, kind or label, breached, path, ruling.verdict, ruling.condition
+                        )
         return list(found.values())
 
     def _release(self, level: str, starts: Collection[int]) -> _Release:
@@ -144,6 +173,11 @@ class Tracer:
             breached = release.refusing[state - 1] if state else None
             hits += [(goal, sink, breached) for sink in sinks[node]]
         return hits
+
+
+def _is_open(reach: Reach | None) -> bool:
+    """Whether a wider kind of flow may still get to the sink."""
+    return reach is None or reach.verdict == "infeasible"
 
 
 class _OnPairs:

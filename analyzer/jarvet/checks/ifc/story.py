@@ -55,7 +55,9 @@ class Story:
         steps.append(Step(place, f"{describe(sink.item)} is {sink.item.level}"))
         print_ = fingerprint(rule.id, place, f"{origin} to {sink.item}")
         message = f"{reach.kind} flow: {message}"
-        return Finding(rule.id, rule.level, place, message, tuple(steps), print_)
+        return Finding(
+            rule.id, rule.level, place, message, tuple(steps), print_, None, reach.condition
+        )
 
     def _words(self, node: int) -> str:
         at, role = self._graph.statements[node], self._graph.roles[node]

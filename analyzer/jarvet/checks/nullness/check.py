@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from time import perf_counter
 from typing import Final
 
 from jarvet.checks.faults import fault
+from jarvet.checks.feasibility import Case, Feasibility, Retell, Wishes
 from jarvet.checks.nullness import late, wording
 from jarvet.checks.nullness.contracts import Contracts
 from jarvet.checks.nullness.doubts import Doubts
@@ -17,13 +18,14 @@ from jarvet.checks.nullness.origins import OriginFinder, Origins
 from jarvet.checks.nullness.producers import Producers
 from jarvet.checks.nullness.search import Search
 from jarvet.checks.nullness.sources import Sources
+from jarvet.checks.nullness.states import Failure, State
 from jarvet.checks.nullness.story import tell
-from jarvet.checks.nullness.trail import Trail
 from jarvet.checks.nullness.unset import Unset
 from jarvet.checks.nullness.uses import Uses
 from jarvet.checks.nullness.walk import Walker
 from jarvet.checks.places import fingerprint, place_of
 from jarvet.checks.work import Candidate, Job, Outcome, job_for, ranked
+from jarvet.conditions.routes import Aim
 from jarvet.engine import Engine
 from jarvet.findings import Fault, Finding, Skipped, Step
 from jarvet.paths.control import Control
@@ -58,7 +60,10 @@ class _Analysis:
 
 
 class NullCheck:
-    def __init__(self, engine: Engine, selected: Sequence[Rule], notes: bool) -> None:
+    def __init__(
+        self, engine: Engine, selected: Sequence[Rule], notes: bool, wishes: Wishes | None = None
+    ) -> None:
+        self._feasibility = Feasibility(engine.graph, engine.rules, wishes)
         self._engine = engine
         self._program = engine.program
         self._selected = {rule.id: rule for rule in selected}
@@ -114,16 +119,21 @@ class NullCheck:
     ) -> bool:
         start = analysis.flow.start(body, origins)
         search = Search(analysis.flow, start, budget + len(body.blocks))
-        for trail in search.trails():
-            rule = self._selected.get(trail.failure.rule)
-            if rule is not None and self._engine.values.can_run(trail.failure.at):
-                doubt = analysis.doubts.of(trail) or analysis.least_doubt
-                outcome.candidates.append(self._of_trail(rule, trail, doubt))
+        retell = partial(self._of_path, analysis, search)
+        for path in search.paths():
+            failure = path[-1].detail
+            assert isinstance(failure, Failure)
+            if failure.rule in self._selected and self._engine.values.can_run(failure.at):
+                aim = Aim("null", [failure.inside or failure.at])
+                case = partial(_case, search, path, retell, aim)
+                outcome.candidates.append(self._feasibility.of_path(retell(path), case))
         start.frame.release()
         return search.is_whole
 
-    def _of_trail(self, rule: Rule, trail: Trail, doubt: str) -> Candidate:
-        failure = trail.failure
+    def _of_path(self, analysis: _Analysis, search: Search, path: list[State]) -> Candidate:
+        trail = search.trail(path)
+        failure, doubt = trail.failure, analysis.doubts.of(trail) or analysis.least_doubt
+        rule = self._selected[failure.rule]
         subject = wording.action(failure.inside or failure.at, failure.value)
         message = wording.message(failure) + (f" (a note, since {doubt})" if doubt else "")
         level: Level = "note" if doubt else rule.level
@@ -142,7 +152,8 @@ class NullCheck:
                     Step(place_of(self._program, use), used),
                     Step(place_of(self._program, test), message),
                 )
-                yield self._candidate(rule, rule.level, test, subject, message, steps)
+                found = self._candidate(rule, rule.level, test, subject, message, steps)
+                yield self._feasibility.of_point(found, test)
 
     def _candidate(
         self,
@@ -161,3 +172,7 @@ class NullCheck:
         spot = "" if place.line else subject if at.origin is Origin.FINALLY else repr(at)
         rank = ranked(level != rule.level, len(steps))
         return Candidate(repr((rule.id, place, spot)), rank, finding, "", False)
+
+
+def _case(search: Search, path: list[State], retell: Retell, aim: Aim) -> Case:
+    return Case(search.routes, path, path[-1:], search.is_whole, retell, aim)

@@ -1,11 +1,14 @@
 """Solve the problem for one method, within its budget."""
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Final
 
 from jarvet.checks.nullness.flow import NullFlow
+from jarvet.checks.nullness.reading import NullReading
 from jarvet.checks.nullness.states import Failure, Site, State
 from jarvet.checks.nullness.trail import Event, Trail
+from jarvet.conditions.solved import Solved
 from jarvet.paths.store import Turn
 from jarvet.solvers.ifds import Solver, Successors
 
@@ -25,21 +28,26 @@ class Search:
         self._solver = Solver[State, Site](self, budget)
         self._solver.solve([start])
         self.is_whole &= not self._solver.exhausted
-        self._frame = start.frame
+        self._start, self._frame = start, start.frame
 
-    def trails(self) -> list[Trail]:
+    def paths(self) -> list[list[State]]:
+        """The shortest to each failure."""
         return [
-            Trail(self._events(state))
+            self._solver.path(state)
             for state in self._solver.reached()
             if state.frame is self._frame and isinstance(state.detail, Failure)
         ]
 
-    def _events(self, last: State) -> list[Event]:
-        path = self._solver.path(last)
-        return [
+    def trail(self, path: list[State]) -> Trail:
+        events = [
             Event(before.turns.get(state) or self._turns.get((before, state), ()), state)
             for before, state in zip([path[0], *path], path, strict=False)
         ]
+        return Trail(events)
+
+    @cached_property
+    def routes(self) -> Solved:
+        return Solved(NullReading(), self._solver.links(), [self._start])
 
     def successors(self, state: State) -> Successors[State, Site]:
         found = self._flow.successors(state)

@@ -11,7 +11,7 @@ from jarvet.paths.facts import AN_OBJECT, Fact, Label
 from jarvet.paths.forks import leaves_loop
 from jarvet.paths.frames import RESULT
 from jarvet.paths.steps import symbol_of
-from jarvet.paths.store import EMPTY, Frozen, Store, Turn
+from jarvet.paths.store import EMPTY, Frozen, Store, Turn, note_way
 from jarvet.paths.surroundings import Surroundings
 from jarvet.paths.walk import Walk
 from jarvet_frontend.classfile.descriptors import class_of_type
@@ -63,7 +63,7 @@ class Walker(Walk[Frame, Found]):
             fact = store.facts[symbol]
             if fact.label is not None and frame.reports(fact.label) and not catches_null(statement):
                 failure = Failure(rule, statement, value, fact.label, bool(fact.null), position)
-                found.setdefault(self.failed(frame, failure, store), store.turns)
+                note_way(found, self.failed(frame, failure, store), store.turns)
             if fact.null and rule == DEREFERENCE:
                 return False
             if fact.null:
@@ -116,10 +116,10 @@ class Walker(Walk[Frame, Found]):
         if is_wanted or store.has_label():
             frozen = self._freeze(frame, first, store)
             if is_wanted or _is_following(frozen):
-                found.setdefault(frame.state("at", first, frozen), store.turns)
+                note_way(found, frame.state("at", first, frozen), store.turns)
 
     def pause(self, frame: Frame, kind: Kind, before: Stmt, store: Store, found: Found) -> None:
-        found.setdefault(frame.state(kind, before, self._freeze(frame, before, store)), store.turns)
+        note_way(found, frame.state(kind, before, self._freeze(frame, before, store)), store.turns)
 
     def _freeze(self, frame: Frame, before: Stmt, store: Store) -> Frozen:
         plan = frame.plan
@@ -145,9 +145,7 @@ class Walker(Walk[Frame, Found]):
         if frame.is_partial and not self._hands_back(frame, frozen):
             return
         state = frame.state("returns" if thrown is None else "throws", None, frozen, thrown)
-        found.setdefault(
-            state, store.turns if at is None else (*store.turns, Turn(at, None, False))
-        )
+        note_way(found, state, store.turns if at is None else (*store.turns, Turn(at, None, False)))
 
 
 def _is_following(frozen: Frozen) -> bool:

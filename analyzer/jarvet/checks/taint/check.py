@@ -5,14 +5,16 @@ The batches do not depend on how many workers run them, so neither do the findin
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
+from operator import itemgetter
 from time import perf_counter
 from typing import Final, NamedTuple
 
 from jarvet.aliases.local import MAX_PATH
 from jarvet.checks.confirm import Confirmation
 from jarvet.checks.faults import fault, method_at_work
+from jarvet.checks.feasibility import Case, Feasibility, Wishes
 from jarvet.checks.places import fingerprint, place_of
 from jarvet.checks.taint.catalog import Catalog
 from jarvet.checks.taint.datum import Datum
@@ -21,11 +23,14 @@ from jarvet.checks.taint.flow import TaintFlow, is_unchanged
 from jarvet.checks.taint.handlers import Handlers
 from jarvet.checks.taint.mappers import Mappers
 from jarvet.checks.taint.marks import Marks
+from jarvet.checks.taint.reading import TaintReading
 from jarvet.checks.taint.sinks import Sinks
 from jarvet.checks.taint.sources import Origin, Sources
 from jarvet.checks.taint.states import Arrives, Explores, Harms, Holds, State
 from jarvet.checks.taint.story import tell
 from jarvet.checks.work import Candidate, Job, Outcome, ranked, span
+from jarvet.conditions.routes import Aim
+from jarvet.conditions.solved import Solved
 from jarvet.engine import Engine
 from jarvet.findings import Fault, Finding, Skipped
 from jarvet.solvers.ifds import Solver
@@ -59,7 +64,10 @@ class _Input(NamedTuple):
 class TaintCheck:
     """`sources` is "remote", "local" or "api"."""
 
-    def __init__(self, engine: Engine, selected: Sequence[Rule], sources: str) -> None:
+    def __init__(
+        self, engine: Engine, selected: Sequence[Rule], sources: str, wishes: Wishes | None = None
+    ) -> None:
+        self._feasibility = Feasibility(engine.graph, engine.rules, wishes)
         self._engine = engine
         self._selected = {rule.id: rule for rule in selected}
         self._catalog = Catalog(engine, self._selected)
@@ -165,23 +173,34 @@ class TaintCheck:
             skipped.append(Skipped("query", f"for {subject}", f"{_CUT} after {budget:,}"))
         if not is_confirmed:
             skipped.append(Skipped("query", f"to confirm the findings for {subject}", _UNCONFIRMED))
-        return Outcome(
-            [self._candidate(engine, path) for path in self._worst(paths.values())],
-            skipped,
-            engine.coarsened(),
-        )
+        reading = TaintReading(engine.scopes, confirmation.refuted)
+        retell = partial(self._candidate, engine)
+        routes = cache(lambda: Solved(reading, solver.links(), set(seeds)))
 
-    def _worst(self, paths: Iterable[list[State]]) -> Iterable[list[State]]:
-        """Of those from one source to one sink, the path of the gravest variant of a rule."""
+        def case(path: list[State]) -> Case:
+            first, last = path[0], path[-1]
+            assert isinstance(first, (Arrives, Explores)) and isinstance(last, Harms)
+            aim = Aim("data", [last.sink], [first.at])
+            return Case(routes(), path, [last], not solver.exhausted, retell, aim)
+
+        candidates = []
+        for variants in self._gravest_first(paths.values()):
+            for path in variants:
+                candidates.append(self._feasibility.of_path(retell(path), partial(case, path)))
+                if candidates[-1].verdict != "infeasible":
+                    break
+        return Outcome(candidates, skipped, engine.coarsened())
+
+    def _gravest_first(self, paths: Iterable[list[State]]) -> list[list[list[State]]]:
+        """For each source and sink, the paths of the variants of a rule. Only one is reported."""
         families = self._catalog.families
-        worst: dict[object, tuple[str, list[State]]] = {}
+        found: dict[object, list[tuple[object, list[State]]]] = {}
         for path in paths:
             harm = path[-1]
             assert isinstance(harm, Harms)
             key = (path[0], harm.at, families.head[harm.rule])
-            if key not in worst or families.rank(harm.rule) < families.rank(worst[key][0]):
-                worst[key] = (harm.rule, path)
-        return [path for _, path in worst.values()]
+            found.setdefault(key, []).append((families.rank(harm.rule), path))
+        return [[path for _, path in sorted(each, key=itemgetter(0))] for each in found.values()]
 
     def _is_reported(self, state: State) -> bool:
         if not isinstance(state, Harms) or state.rule not in self._selected:

@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Final
 
 from jarvet.checks.faults import fault, method_at_work
+from jarvet.checks.feasibility import Wishes
 from jarvet.checks.places import place_of, short_name
 from jarvet.checks.typestate.flow import Flow
 from jarvet.checks.typestate.life import BUDGET
@@ -33,7 +34,9 @@ class TypestateCheck:
         notes: bool,
         precision: Precision = FULL,
         budget: int = BUDGET,
+        wishes: Wishes | None = None,
     ) -> None:
+        self._wishes = wishes
         self._program = engine.program
         self._engine = engine
         self._selected = {rule.id: rule for rule in selected}
@@ -58,7 +61,7 @@ class TypestateCheck:
             rules = self._engine.rules
             vocabulary = Vocabulary(self._engine.paths, rules, rules.protocol[number])
             flow = Flow(vocabulary, rules, self._precision)
-            verdicts = Verdicts(flow, self._selected, self._notes)
+            verdicts = Verdicts(flow, self._selected, self._notes, self._wishes)
             self._parts[number] = Lives(flow, self._budget), verdicts
         return self._parts[number]
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
+from typing import Final
 
+from jarvet.checks.feasibility import Case, Feasibility, Retell, Wishes
 from jarvet.checks.places import fingerprint, place_of, short_name
 from jarvet.checks.typestate.automaton import BURIED, THROW, members
 from jarvet.checks.typestate.circumstances import Circumstances
@@ -23,11 +25,16 @@ from jarvet_frontend.ir.body import Origin, Stmt
 from jarvet_rules.protocols import Misuse
 from jarvet_rules.schema import Rule
 
+_MAX_ENDS: Final = 4
+
 Typestates = Life[tuple[int, ...], int]
 
 
 class Verdicts:
-    def __init__(self, flow: Flow, selected: Mapping[str, Rule], notes: bool) -> None:
+    def __init__(
+        self, flow: Flow, selected: Mapping[str, Rule], notes: bool, wishes: Wishes | None = None
+    ) -> None:
+        self._feasibility = Feasibility(flow.vocabulary.around.graph, flow.rules, wishes)
         self._flow = flow
         self._vocabulary = flow.vocabulary
         self._automaton = flow.vocabulary.automaton
@@ -101,35 +108,69 @@ class Verdicts:
         if not spent:
             return
         witnesses = self._witnesses(life, lambda stretch: "")
-        for end in witnesses.ends:
-            at, misuse = end.state.at, spent.pop(end.state, None)
-            if at is not None and misuse is not None:
-                story = Story(self._automaton, life.seed, witnesses.way_to(end))
-                name = simple_name(class_of_type(at.operands[0].type))
-                message = f"the {name} is returned when {misuse.case}"
-                steps = story.steps(self._program, at, message)
-                yield self._candidate(life, misuse.rule, at, message, "", steps, None)
+
+        def tell(path: list[Node]) -> Candidate:
+            at, misuse = path[-1].state.at, spent[path[-1].state]
+            assert at is not None
+            name = simple_name(class_of_type(at.operands[0].type))
+            message = f"the {name} is returned when {misuse.case}"
+            steps = self._story(life, witnesses, path).steps(self._program, at, message)
+            return self._candidate(life, misuse.rule, at, message, "", steps, None)
+
+        for state in [each for each in spent if each.at is not None]:
+            yield from self._first_feasible(
+                witnesses, [e for e in witnesses.ends if e.state is state], tell
+            )
+
+    def _story(self, life: Typestates, witnesses: Witnesses, path: list[Node]) -> Story:
+        return Story(self._automaton, life.seed, witnesses.way(path))
+
+    def _first_feasible(
+        self, witnesses: Witnesses, ends: list[Node], tell: Retell
+    ) -> list[Candidate]:
+        """The best of the `ends` comes first."""
+        refuted: list[Candidate] = []
+        for end in ends[:_MAX_ENDS]:
+            path = witnesses.path_to(end)
+            # The last that is tried stands for all the rest.
+            goals = ends[_MAX_ENDS - 1 :] if len(refuted) == _MAX_ENDS - 1 else [end]
+            case = partial(_case, witnesses, path, goals, tell)
+            found = self._feasibility.of_path(tell(path), case)
+            if found.verdict != "infeasible":
+                return [*refuted[:1], found]
+            refuted.append(found)
+        return refuted[:1]
 
     def _misuses(self, life: Typestates) -> Iterator[Candidate]:
         for at, states in self._asked(life).items():
             witnesses = self._witnesses(life, partial(self._doubts.of_misuse, at))
-            ends = [
-                (bool(end.doubt or misuse.level), position, misuse)
-                for position, end in enumerate(witnesses.ends)
+            misuses = {
+                end: misuse
+                for end in witnesses.ends
                 if end.state in states and isinstance(end.state.detail, Question)
                 if (misuse := self._misuse(end.state.detail.event, end.member)) is not None
-            ]
-            if ends and self._vocabulary.around.values.can_run(at):
-                _, position, misuse = min(ends, key=lambda each: each[:2])
-                end = witnesses.ends[position]
-                story = Story(self._automaton, life.seed, witnesses.way_to(end))
-                message = f"{short_name(at.method)} is called when {misuse.case}"
-                steps = story.steps(self._program, at, message)
-                assert isinstance(end.state.detail, Question)
-                doubt = end.doubt or self._circumstances.of(life.seed, end.state.detail, story)
-                if misuse.level:
-                    doubt = doubt or "such code is often sound"
-                yield self._candidate(life, misuse.rule, at, message, doubt, steps, None)
+            }
+            if misuses and self._vocabulary.around.values.can_run(at):
+                ends = sorted(misuses, key=partial(_is_doubted, misuses))
+                tell = partial(self._of_misuse, life, witnesses, at, misuses)
+                yield from self._first_feasible(witnesses, ends, tell)
+
+    def _of_misuse(
+        self,
+        life: Typestates,
+        witnesses: Witnesses,
+        at: ir.Call,
+        misuses: dict[Node, Misuse],
+        path: list[Node],
+    ) -> Candidate:
+        end, misuse, story = path[-1], misuses[path[-1]], self._story(life, witnesses, path)
+        message = f"{short_name(at.method)} is called when {misuse.case}"
+        steps = story.steps(self._program, at, message)
+        assert isinstance(end.state.detail, Question)
+        doubt = end.doubt or self._circumstances.of(life.seed, end.state.detail, story)
+        if misuse.level:
+            doubt = doubt or "such code is often sound"
+        return self._candidate(life, misuse.rule, at, message, doubt, steps, None)
 
     def _is_leak(self, life: Typestates, state: State, value: int) -> int:
         """The states in which it leaks at that end."""
@@ -154,14 +195,18 @@ class Verdicts:
         if excuse is None or (excuse and not self._notes):
             return
         witnesses = self._witnesses(life, self._doubts.of_leak)
-        stories = [
-            (end, Story(self._automaton, seed, witnesses.way_to(end)))
+        ranks = {
+            end: _rank(end, self._story(life, witnesses, witnesses.path_to(end)))
             for end in witnesses.ends
             if self._is_leak(life, end.state, end.member)
-        ]
-        if not stories:
-            return
-        end, story = min(stories, key=lambda each: _rank(*each))
+        }
+        tell = partial(self._of_leak, life, witnesses, rule, excuse)
+        yield from self._first_feasible(witnesses, sorted(ranks, key=ranks.__getitem__), tell)
+
+    def _of_leak(
+        self, life: Typestates, witnesses: Witnesses, rule: str, excuse: str, path: list[Node]
+    ) -> Candidate:
+        seed, end, story = life.seed, path[-1], self._story(life, witnesses, path)
         if story.last(BURIED) and self._parent(life):
             excuse = excuse or "it may be meant to last as long as its parent"
         ends = self._protocol.ends or []
@@ -181,7 +226,7 @@ class Verdicts:
         message = f"the {story.noun} is {state} {self._when(end, story)}"
         last = "the loop goes on" if end.state.kind == "repeats" else "the method ends"
         steps = story.steps(self._program, end.state.at, f"{last}, and it is {state}")
-        yield self._candidate(
+        return self._candidate(
             life, rule, opened, message, excuse or end.reason, steps, self._parent(life)
         )
 
@@ -230,6 +275,14 @@ class Verdicts:
         rank = ranked(bool(doubt), life.seed.is_adopted, len(steps))
         defect, as_note = repr((rule.id, place, spot)), " (a note, since its parent is reported)"
         return Candidate(defect, rank, finding, repr(parent or at), bool(parent), as_note)
+
+
+def _case(witnesses: Witnesses, path: list[Node], goals: list[Node], retell: Retell) -> Case:
+    return Case(witnesses.routes, path, goals, not witnesses.is_exhausted, retell)
+
+
+def _is_doubted(misuses: dict[Node, Misuse], end: Node) -> bool:
+    return bool(end.doubt or misuses[end].level)
 
 
 def _rank(end: Node, story: Story) -> tuple[bool, ...]:

@@ -12,7 +12,7 @@ from jarvet.paths.exceptions import Thrown
 from jarvet.paths.facts import AN_OBJECT, Fact
 from jarvet.paths.frames import RESULT
 from jarvet.paths.steps import symbol_of
-from jarvet.paths.store import EMPTY, STATICS, TRACKED, Frozen, Mark, Store, Turn
+from jarvet.paths.store import EMPTY, STATICS, TRACKED, Frozen, Mark, Store, Turn, note_way
 from jarvet.paths.surroundings import Surroundings
 from jarvet.paths.walk import Walk
 from jarvet.values.shape import uncast
@@ -214,7 +214,7 @@ class Walker(Walk[Frame, Found]):
 
 
 def _offer(found: Found, state: State, store: Store) -> None:
-    found.setdefault(Edge(state, store.marks), store.turns)
+    note_way(found, Edge(state, store.marks), store.turns)
 
 
 def _tells_all(frame: Frame) -> bool:

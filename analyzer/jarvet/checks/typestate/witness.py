@@ -5,14 +5,20 @@ way to it was doubtful, so that a sure life is preferred however long it is.
 """
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import Final, NamedTuple
 
+from jarvet.checks.turns import hop_of
 from jarvet.checks.typestate.automaton import UNBORN, members
 from jarvet.checks.typestate.flow import Flow
-from jarvet.checks.typestate.states import Found, Frame, Site, State
-from jarvet.paths.store import Mark, Turn
+from jarvet.checks.typestate.states import Found, Frame, Question, Site, State
+from jarvet.conditions.routes import Hop
+from jarvet.conditions.solved import Solved
+from jarvet.paths.store import Mark, Turn, with_other_way
 from jarvet.solvers.ifds import Solver, Successors
+from jarvet.solvers.links import Link, Way
+from jarvet_frontend.ir.body import Body, Stmt
 
 _BUDGET: Final = 200_000
 # A doubt that only makes another life the better one to tell.
@@ -47,7 +53,8 @@ class Witnesses:
         self._doubt = doubt
         self._stretches: dict[tuple[Node, Node], Stretch] = {}
         self._solver = Solver[Node, Site](self, _BUDGET)
-        self._solver.solve([Node(first, UNBORN, "")])
+        self._start = Node(first, UNBORN, "")
+        self._solver.solve([self._start])
         self.is_exhausted = self._solver.exhausted
         # Nearest first.
         self.ends = [
@@ -56,12 +63,22 @@ class Witnesses:
             if node.state.exits and node.state.frame is first.frame
         ]
 
-    def way_to(self, end: Node) -> list[Stretch | State]:
+    def path_to(self, end: Node) -> list[Node]:
+        return self._solver.path(end)
+
+    def way(self, path: list[Node]) -> list[Stretch | State]:
         """A state among them is a call that the life goes into."""
-        way: list[Stretch | State] = []
-        for before, after in pairwise(self._solver.path(end)):
-            way.append(self._stretches.get((before, after)) or before.state)
-        return way
+        return [self._stretches.get(pair) or pair[0].state for pair in pairwise(path)]
+
+    def _note(self, before: Node, after: Node, stretch: Stretch) -> None:
+        known = self._stretches.setdefault((before, after), stretch)
+        if known.turns is not stretch.turns:
+            turns = with_other_way(known.turns, stretch.turns)
+            self._stretches[before, after] = known._replace(turns=turns)
+
+    @cached_property
+    def routes(self) -> Solved:
+        return Solved(_Reading(self._stretches), self._solver.links(), [self._start])
 
     def _along(self, found: Found, frame: Frame, node: Node) -> Iterator[tuple[Node, Stretch]]:
         for (target, marks), turns in found.items():
@@ -76,7 +93,7 @@ class Witnesses:
         state = node.state
         within = []
         for after, stretch in self._along(self._flow.edges(state), state.frame, node):
-            self._stretches.setdefault((node, after), stretch)
+            self._note(node, after, stretch)
             within.append(after)
         calls = [(site, node._replace(state=site.entry)) for site in state.sites]
         return Successors(within, calls, (), state.exits)
@@ -88,10 +105,32 @@ class Witnesses:
         found = self._flow.resume(site, caller.state, exit_.state)
         nodes = []
         for after, stretch in self._along(found, caller.state.frame, exit_):
-            self._stretches.setdefault((exit_, after), stretch)
-            self._stretches.setdefault((caller, after), stretch)
+            self._note(exit_, after, stretch)
+            self._note(caller, after, stretch)
             nodes.append(after)
         return nodes
 
     def escape(self, exit_: Node) -> list[tuple[Site | None, Node]]:
         return []
+
+
+class _Reading:
+    shows_moves = False
+
+    def __init__(self, stretches: dict[tuple[Node, Node], Stretch]) -> None:
+        self._stretches = stretches
+
+    def body(self, node: Node) -> Body:
+        return node.state.frame.plan.body
+
+    def statement(self, node: Node) -> Stmt | None:
+        return node.state.at
+
+    def hops(self, link: Link[Node, Site], node: Node) -> list[Hop]:
+        source, asked = link.source, node.state.detail
+        if link.way is Way.CALL:
+            return [hop_of(link, source.state.at, ())]
+        # Two calls may share the pair of an exit and what follows, but not that of their own state.
+        turns = self._stretches[link.caller or source, node].turns
+        last = [asked.through] if isinstance(asked, Question) else []
+        return [hop_of(link, link.caller.state.at if link.caller else None, turns, last)]
