@@ -35,7 +35,8 @@ _RUNNER: Final = """public class Runner {
     static boolean flows(String name, int a, int b, int c) throws Exception {
         Io.hasFlowed = false;
         try {
-            Class.forName(name).getMethod("run", int.class, int.class, int.class).invoke(null, a, b, c);
+            var run = Class.forName(name).getMethod("run", int.class, int.class, int.class);
+            run.invoke(null, a, b, c);
         } catch (java.lang.reflect.InvocationTargetException crash) {}
         return Io.hasFlowed;
     }
@@ -46,7 +47,8 @@ _RUNNER: Final = """public class Runner {
             boolean found = false;
             int[] range = {-2, -1, 0, 1, 2, 3, 4, Integer.MAX_VALUE, Integer.MIN_VALUE};
             if (line.hasNext()) found = flows(name, line.nextInt(), line.nextInt(), line.nextInt());
-            else for (int a : range) for (int b : range) for (int c : range) found |= flows(name, a, b, c);
+            else for (int a : range) for (int b : range) for (int c : range)
+                found |= flows(name, a, b, c);
             System.out.println(found);
         }
     }
@@ -82,7 +84,8 @@ class _Generator:
         middle = [source, self._block(2, _HELPERS), sink]
         code = "\n".join(middle[:: choice([1, 1, 1, -1])])
         if code.startswith(sink) or self._random.random() < 0.25:
-            code = f"for (int k = 0; k < 3; k++) {{\n{code}\n{choice(['x++;', 'y = k;', 'x = y;'])}\n}}"
+            step = choice(["x++;", "y = k;", "x = y;"])
+            code = f"for (int k = 0; k < 3; k++) {{\n{code}\n{step}\n}}"
         return f"""public class {name} {{
 static int count; static String kept;
 static class Box {{ int n; String text; int get() {{ return n; }} }}

@@ -35,8 +35,9 @@ def explain(every: Question, one: Question | None, aim: Aim | None) -> Explanati
     if question.verdict == "infeasible":
         return Explanation("infeasible", "false", question.as_written("infeasible", _ROOM))
     java, is_decided = Java(question.terms, tells_apart=True), question.verdict == "feasible"
+    # First, so that its inputs get their plain names.
+    witness = find_witness(question, java, aim) if is_decided else None
     condition, is_whole = java.condition(question.condition, _ROOM, is_pruned=is_decided)
     notes += [] if is_whole else ["Parts of the condition are too long to show."]
-    witness = find_witness(question, java, aim) if is_decided else None
     branches = question.as_written(question.verdict, _ROOM)
     return Explanation(question.verdict, condition or "true", branches, witness, tuple(notes))

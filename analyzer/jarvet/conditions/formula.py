@@ -4,11 +4,12 @@ Within a cycle nothing is demanded, so only the ways into it and out of it count
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import chain
 
 from jarvet.conditions.frames import Frame
 from jarvet.conditions.terms import FALSE, TRUE, Term, Terms
-from jarvet.conditions.walk import Start, Step, Visit, Walk
+from jarvet.conditions.walk import Demand, Start, Step, Visit, Walk
 from jarvet.solvers.components import components
 
 _Place = Visit | Start
@@ -24,8 +25,9 @@ class Formula:
         roots: list[_Place] = [walk.goal]
         for cycle in components(roots, lambda each: [e.to for e in walk.steps[each]]):
             for place in cycle:
+                here = _runs(place) if len(cycle) > 1 else []
                 self._exits[place] = [
-                    (terms.all([earlier, *[each() for each in step.demands[::-1]]]), step)
+                    (terms.all([earlier, *[each() for each in [*step.demands[::-1], *here]]]), step)
                     for step in walk.steps[place]
                     if (earlier := self._conditions.get(step.to, FALSE)) is not FALSE
                 ]
@@ -67,3 +69,9 @@ class Formula:
                     ways[step.to] = [*ways[place], step]
                     waiting.append(step.to)
         raise AssertionError("a solution has a path")
+
+
+def _runs(place: _Place) -> list[Demand]:
+    if not isinstance(place, Visit) or place.frame is None or place.cursor is None:
+        return []
+    return [partial(place.frame.reach, place.cursor.block)]

@@ -140,6 +140,8 @@ class Java:
             return _Text(f"{parts[0].within('.')}.length")
         if symbol.kind == "pure":
             return _computed(str(origin), parts)
+        if symbol.kind == "free" and not isinstance(origin, Var):
+            raise _Unwritable
         if isinstance(origin, ir.FieldAccess):
             base = parts[0].within(".") if parts else _class_name(origin.field.owner)
             name = f"{base}.{origin.field.name}"

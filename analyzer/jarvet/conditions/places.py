@@ -18,6 +18,7 @@ from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Stmt
 
 _PATH_BUDGET: Final = 1_000_000
+_ACROSS_CALLS: Final = "The path leaves one call of an entry point, and goes on in another."
 
 
 def explain_flow(system: System, source: Sequence[Stmt], target: Sequence[Stmt]) -> Explanation:
@@ -37,7 +38,12 @@ def explain_flow(system: System, source: Sequence[Stmt], target: Sequence[Stmt])
         for goal, path in [*shortest_paths(reached.flow, seeds, goals, _PATH_BUDGET).items()][:1]:
             one = Question(around, routes.along(path), [goal])
     ends = {each for first in target for each in _line_of(first)}
-    return explain(every, one, Aim("depends", ends, own))
+    found = explain(every, one, Aim("depends", ends, own))
+    if every.verdict == "feasible" and (found.witness is None or found.witness.rests_on):
+        owners = [graph.owners[each] for each in every.path() if isinstance(each, int)]
+        if system.procedures.root in owners:
+            return found._replace(notes=(*found.notes, _ACROSS_CALLS))
+    return found
 
 
 def _only_crashes(system: System, node: int) -> bool:

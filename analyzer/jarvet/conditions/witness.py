@@ -121,6 +121,8 @@ class _Model:
 
     def _apply(self, term: Term) -> None:
         symbol, number = term.symbol, self._values[term]
+        if symbol is None and term.operator != "equals":
+            return
         things = [self._objects.get(self._values[e]) for e in term.operands if e.sort == "A"]
         holder = things[0] if things else None
         if term.operator == "equals" and number and things[0] and things[1]:
@@ -184,7 +186,7 @@ class _Model:
                 continue
             is_length = symbol.kind == "length" and self._is_input(term.operands[0])
             is_wanted = self._is_input(term) or is_length or term in mentioned
-            if is_wanted and (name := self._java.text(term)):
+            if is_wanted and (name := self._java.text(term)) and "/*" not in name:
                 found[name] = self._plain(term, name, firsts)
         found.pop("this", None)
         return found

@@ -19,13 +19,18 @@ REFUTED = [each for each in UNCONFIRMED if each[0] == "Receivers.java"]
 
 
 def scan():
-    return jarvet.scan(FIXTURES / "jars" / "engine-java17.jar", select=RULE)
+    return jarvet.scan(FIXTURES / "jars" / "engine-java17.jar", select=RULE, conditions=False)
 
 
 def test_a_scan_reports_the_marked_lines_and_no_others():
     result = scan()
     assert reported(result) == wanted("engine")
     assert result.skipped == ()
+
+
+def test_path_conditions_correlate_calls_across_methods():
+    result = jarvet.scan(FIXTURES / "jars" / "engine-java17.jar", select=RULE)
+    assert [each.place.file for each in result.refuted] == ["correlated/AcrossMethods.java"]
 
 
 @pytest.mark.parametrize("refutes", [True, False], ids=["untracked", "plain"])

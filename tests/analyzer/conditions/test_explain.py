@@ -83,6 +83,12 @@ def test_a_witness_says_what_it_rests_on(flow):
     assert answer["witness"]["drawn"] == 7
 
 
+def test_an_object_from_outside_can_come_again(flow):
+    answer = flow("otherCall")
+    assert (answer["verdict"], answer["exact"]) == ("feasible", False)
+    assert "goes on in another" in answer["notes"][0]
+
+
 def test_lines_without_a_dependence(flow):
     answer = flow("unrelated")
     assert (answer["verdict"], answer["notes"]) == (

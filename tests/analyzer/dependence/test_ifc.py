@@ -21,7 +21,7 @@ for number, line in enumerate(source_lines("Cases.java"), 1):
 @pytest.mark.parametrize("jar", [JAR, JAR.with_name("flows-ecj.jar")], ids=lambda jar: jar.stem)
 @pytest.mark.parametrize("entry", WANTED)
 def test_each_case_has_the_marked_violations(jarvet, entry, jar):
-    report = jarvet.ifc(f"Cases.{entry}", jar=jar)
+    report = jarvet.ifc(f"Cases.{entry}", "--no-conditions", jar=jar)
     assert [(each["line"], each["rule"]) for each in report["findings"]] == WANTED[entry]
     assert (report["verdict"], jarvet.code) == (("insecure", 1) if WANTED[entry] else ("secure", 0))
 
@@ -29,8 +29,15 @@ def test_each_case_has_the_marked_violations(jarvet, entry, jar):
 @pytest.mark.parametrize("entry", [name for name in WANTED if WANTED[name]])
 def test_merging_all_locations_loses_no_violation(jarvet, monkeypatch, entry):
     monkeypatch.setattr(heap, "BUDGET", 0)
-    found = {each["line"] for each in jarvet.ifc(f"Cases.{entry}")["findings"]}
+    found = {each["line"] for each in jarvet.ifc(f"Cases.{entry}", "--no-conditions")["findings"]}
     assert found >= {line for line, _ in WANTED[entry]}
+
+
+@pytest.mark.parametrize("entry", [name for name in WANTED if WANTED[name]])
+def test_path_conditions_remove_only_the_known_false_alarms(jarvet, entry):
+    found = [each["line"] for each in jarvet.ifc(f"Cases.{entry}")["findings"]]
+    is_false = entry in ("cancels", "eitherReceiver")
+    assert found == ([] if is_false else [line for line, _ in WANTED[entry]])
 
 
 @pytest.mark.parametrize(
@@ -55,7 +62,7 @@ def test_merging_all_locations_loses_no_violation(jarvet, monkeypatch, entry):
     ],
 )
 def test_options_trade_precision(jarvet, entry, flags, verdict):
-    assert jarvet.ifc(f"Cases.{entry}", *flags.split())["verdict"] == verdict
+    assert jarvet.ifc(f"Cases.{entry}", "--no-conditions", *flags.split())["verdict"] == verdict
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ def test_the_document_holds_the_whole_result(sources):
             "new": None,
             "fixed": None,
             "suppressed": 0,
+            "refuted": 0,
         },
         "findings": [
             {
@@ -38,6 +39,7 @@ def test_the_document_holds_the_whole_result(sources):
                 "message": "request data reaches a SQL query",
                 "fingerprint": "0123abcd",
                 "baseline": None,
+                "condition": None,
                 **place,
             }
         ],
@@ -45,6 +47,7 @@ def test_the_document_holds_the_whole_result(sources):
             {"kind": "class", "what": "app.jar!/shop/Cart.class", "reason": "the file ends early"}
         ],
         "suppressed": [],
+        "refuted": [],
         "unused_suppressions": [],
         "faults": [],
         "missing_classes": ["a.B"],
