@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from jarvet.conditions.routes import Hop
-from jarvet.paths.store import Turn, sure_turns
+from jarvet.paths.store import Turn
 from jarvet.solvers.links import Link
 from jarvet_frontend.ir.body import Stmt
 
@@ -16,6 +16,6 @@ def hop_of(
     last: Iterable[Stmt] = (),
     is_direct: bool = True,
 ) -> Hop:
-    passed = [*[(at, target) for at, target, _ in sure_turns(turns)], *[(at, None) for at in last]]
+    passed = [*[each[:2] for each in turns if each.is_sure], *[(at, None) for at in last]]
     hop = Hop(link.way, link.source, call, link.caller, is_direct)
     return hop._replace(passed=passed, is_straight=True)

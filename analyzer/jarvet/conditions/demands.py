@@ -39,8 +39,14 @@ def reads(reader: Frame, load: Stmt, writer: Frame, store: Stmt, is_unmoved: boo
         parts.append(_same(reader, load, writer, store, 0))
     if is_kin and not reader.world.as_written:
         numbers = [terms.number(UNSEEN), writer.memory.number_of(store)]
-        found = reader.memory.load(load).writer
-        parts.append(terms.any([terms.compare("eq", found, each) for each in numbers]))
+        found, stored = reader.memory.load(load), writer.value(store.operands[-1])
+        ways = [terms.compare("eq", found.writer, each) for each in numbers]
+        if not is_unmoved and stored.sort == found.value.sort == "A":
+            # The same object may have been stored again, by a way that the routes lack.
+            is_stored = terms.compare("gt", found.writer, terms.number(UNSEEN))
+            is_same = terms.compare("eq", found.value, stored)
+            ways.append(terms.all([is_stored, is_same, terms.not_(terms.is_null(stored))]))
+        parts.append(terms.any(ways))
     return terms.all(parts)
 
 

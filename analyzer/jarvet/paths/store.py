@@ -5,7 +5,7 @@ question that may be asked again, so that `a < b` or `list.size()` agrees with i
 symbol yet is unknown, and gets one when it is first needed.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from typing import Final, NamedTuple, TypeVar
 
 from jarvet.paths import slots
@@ -30,18 +30,14 @@ Target = TypeVar("Target")
 class Turn(NamedTuple):
     """The path went from `at` to `target`. It `is_open` if it could have gone another way.
 
-    There is no target where it leaves a method, or where it was split before a branch.
+    There is no target where it leaves a method, or where it was split before a branch. Unless it
+    `is_sure`, another way leads to the same state without it.
     """
 
     at: Stmt
     target: Block | None
     is_open: bool
-
-
-class _FirstOfMany(tuple[Turn, ...]):
-    """The turns of the first way to a state. Only the `sure` ones are on all."""
-
-    sure: list[Turn]
+    is_sure: bool = True
 
 
 def note_way(
@@ -53,14 +49,10 @@ def note_way(
 
 
 def with_other_way(known: tuple[Turn, ...], other: tuple[Turn, ...]) -> tuple[Turn, ...]:
-    taken = {each[:2] for each in sure_turns(other)}
-    merged = _FirstOfMany(known)
-    merged.sure = [each for each in sure_turns(known) if each[:2] in taken]
-    return merged
-
-
-def sure_turns(turns: tuple[Turn, ...]) -> Sequence[Turn]:
-    return turns.sure if isinstance(turns, _FirstOfMany) else turns
+    taken = [(each.at, each.target) for each in other if each.is_sure]
+    return tuple(
+        [e if (e.at, e.target) in taken else Turn(e.at, e.target, e.is_open, False) for e in known]
+    )
 
 
 class Mark(NamedTuple):

@@ -128,7 +128,7 @@ class Doubts:
         )
 
     def _in_producer(self, trail: Trail, passed: Passed) -> Iterator[str]:
-        at, target, _ = passed.turn
+        at, target = passed.turn[:2]
         if target is not None and isinstance(at, ir.If) and leaves_loop(at.block, target):
             # A search may find nothing, if its key is free.
             if not any(self._is_key(trail, each) for each in trail.birth_calls[0].arguments):
@@ -317,7 +317,7 @@ class Doubts:
 
 def _is_fallback(passed: Passed) -> bool:
     """Whether it is the way that an author takes for impossible: no round, no case, no type."""
-    at, target, _ = passed.turn
+    at, target = passed.turn[:2]
     if target is None or not isinstance(at, (ir.If, ir.Switch)):
         return False
     if isinstance(at, ir.Switch):

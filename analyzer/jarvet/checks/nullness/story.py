@@ -29,7 +29,7 @@ def tell(program: Program, trail: Trail) -> tuple[Step, ...]:
         told = [(each.turn.at, _turn(each)) for each in near] + told
     branches = 0
     for passed in trail.passed:
-        at, target, _ = passed.turn
+        at, target = passed.turn[:2]
         is_on_the_way = any(
             calls[: len(passed.calls)] == passed.calls
             for calls in (trail.birth_calls, trail.failure_calls)
@@ -87,7 +87,7 @@ def _literal(at: Stmt) -> str:
 
 
 def _turn(passed: Passed) -> str:
-    at, target, is_open = passed.turn
+    at, target, is_open, _ = passed.turn
     if target is None and isinstance(at, ir.Call):
         return _handing(at, passed.state)
     if at.origin in _UNWRITTEN:
