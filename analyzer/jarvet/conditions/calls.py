@@ -120,13 +120,17 @@ def _returned(callee: "Frame") -> Term | None:
 
 
 def _of_language(frame: "Frame", call: ir.Invoke) -> Term | None:
-    """Equal strings, tests for null, and boxes."""
+    """Equal strings and enums, tests for null, and boxes."""
     terms, (owner, name, descriptor) = frame.terms, call.method
+    is_equals = name == "equals" and descriptor in (f"({OBJECT})Z", f"({OBJECT}{OBJECT})Z")
+    if is_equals and call.receiver and frame.world.around.constants_of(call.receiver.type):
+        return terms.as_number(terms.compare("eq", *map(frame.value, call.operands)))
     if owner not in (STRING_CLASS, "java/util/Objects") and owner not in _BOXED:
         return None
     given = [frame.value(each) for each in call.operands]
-    if name == "equals" and descriptor == f"({OBJECT})Z" and call.operands[0].type == STRING:
-        return terms.as_number(terms.same_text(*given))
+    if is_equals and call.operands[0].type == STRING:
+        are_null = terms.all(map(terms.is_null, given)) if call.receiver is None else FALSE
+        return terms.as_number(terms.any([are_null, terms.same_text(*given)]))
     if name in ("isNull", "nonNull"):
         return terms.as_number(
             terms.compare("eq" if name == "isNull" else "ne", given[0], NULL_TERM)

@@ -157,9 +157,18 @@ class Frame:
                 term = frame._value(variable, made)
                 self.world.depth -= 1
             if term is None or term.sort != variable.kind:
-                term = self.terms.free(variable.type, variable)
+                term = self.terms.free(self._declared_type(variable), variable)
+            if term.symbol is not None and term.sort == "A" and term not in self.terms.facts:
+                operations.note_constants(self, term, term.symbol.type)
             frame._values[variable] = term
         return term
+
+    def _declared_type(self, variable: Var) -> str:
+        """Only the table of names says that an int is a boolean."""
+        is_in_doubt = self.world.as_written and variable.type == "I" and variable.name
+        code = self.world.program.code(self.body.method) if is_in_doubt else None
+        types = {e.type for e in (code.variables if code else ()) if e.name == variable.name}
+        return "Z" if types == {"Z"} else variable.type
 
     def _value(self, variable: Var, made: Stmt) -> Term | None:
         """None leaves it free."""
@@ -169,6 +178,7 @@ class Frame:
             assert self.caller is not None and isinstance(self.call, ir.Call)
             given = self.caller.value(self.call.actuals[made.position])
             is_unnamed = given.symbol is not None and given.symbol.origin is None
+            is_unnamed |= self.caller.body.method.owner.lambda_host is not None
             return None if is_unnamed and self.world.as_written else given
         if self.twin is not None and made not in self.twin[1]:
             return self.twin[0].value(variable)

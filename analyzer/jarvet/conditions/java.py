@@ -1,17 +1,20 @@
 """Terms as Java, in the program's own names."""
 
 import json
+import re
 from collections import Counter
 from typing import Final, NamedTuple
 
 from jarvet.conditions.simplify import Simplifier, conjuncts, without_needless
 from jarvet.conditions.terms import TRUTH, Symbol, Term, Terms
-from jarvet.values.expressions import ELIDED, SIGNS, expression
+from jarvet.values.conditions import OPPOSITES
+from jarvet.values.expressions import ELIDED, SIGNS, expression, truth
 from jarvet_frontend.classfile.constants import ClassConstant, EnumConstant
 from jarvet_frontend.classfile.descriptors import PRIMITIVE_NAMES, class_of_type, simple_name
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Var
 
+_MADE_UP: Final = re.compile(r"<local|\$\w")
 _LONGEST_TEST: Final = 160
 _MAX_DEPTH: Final = 40
 _LEVELS: Final = [
@@ -91,6 +94,8 @@ class Java:
     def _negated(self, term: Term) -> _Text:
         if term.operator in _TESTS:
             return self._test(term, is_negated=True)
+        if term.symbol is not None and term.symbol.kind == "pure":
+            return _computed(str(term.symbol.origin), list(map(self._of, term.operands)), True)
         return _Text(f"!{self._joined(term).within('!')}", "!")
 
     def _write(self, term: Term) -> _Text:
@@ -107,8 +112,6 @@ class Java:
         if operator == "equals":
             return _Text(f"{first.within('.')}.equals({rest[0].text})")
         if operator == "if":
-            if (operands[1].constant, operands[2].constant) == (1, 0) and operands[0].symbol:
-                return first
             return _Text(f"{first.within('?', True)} ? {rest[0].text} : {rest[1].text}", "?")
         if operator == "convert":
             is_own = operands[0].symbol is not None and operands[0].symbol.type == term.detail
@@ -139,19 +142,23 @@ class Java:
         if symbol.kind == "length":
             return _Text(f"{parts[0].within('.')}.length")
         if symbol.kind == "pure":
-            return _computed(str(origin), parts)
+            return _computed(str(origin), parts, False)
         if symbol.kind == "free" and not isinstance(origin, Var):
             raise _Unwritable
         if isinstance(origin, ir.FieldAccess):
             base = parts[0].within(".") if parts else _class_name(origin.field.owner)
-            name = f"{base}.{origin.field.name}"
+            # An inner class holds what it captures in such fields.
+            own = origin.field.name
+            name = own[4:] if own.startswith("val$") else f"{base}.{own}"
         elif isinstance(origin, ir.ArrayLoad):
             name = f"{parts[0].within('.')}[{parts[1].text}]"
         elif isinstance(origin, Var):
             name = _variable(origin)
         else:
             raise _Unwritable
-        if ELIDED in name.replace(f'{ELIDED}"', "").replace(f"({ELIDED})", "") or "<local" in name:
+        if ELIDED in name.replace(f'{ELIDED}"', "").replace(f"({ELIDED})", "") or _MADE_UP.search(
+            name
+        ):
             raise _Unwritable
         self._names[name] += 1
         if self._names[name] > 1 and not self._tells_apart:
@@ -166,25 +173,28 @@ def _variable(variable: Var) -> str:
     if isinstance(made, ir.Parameter) and not variable.name:
         position = made.position - (not made.body.method.is_static)
         return "this" if position < 0 else f"arg{position}"
-    return expression(variable)
+    return expression(variable, is_exact=True)
 
 
-def _computed(name: str, parts: list[_Text]) -> _Text:
+def _computed(name: str, parts: list[_Text], is_negated: bool) -> _Text:
     """A float, a test of two with its outcome for NaN, or a method with its parameters."""
     if not parts:
         return _Text(name)
     if "(" not in name:
         operator, on_nan = name.split()
-        is_inverted = (on_nan == "True") != (operator == "ne")
-        opposites = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
-        sign = SIGNS[opposites[operator] if is_inverted else operator]
+        operator = OPPOSITES[operator] if is_negated else operator
+        # Of Java's tests only `!=` holds for NaN.
+        is_inverted = ((on_nan == "True") != is_negated) != (operator == "ne")
+        sign = SIGNS[OPPOSITES[operator] if is_inverted else operator]
         test = f"{parts[0].within(sign)} {sign} {parts[1].within(sign, True)}"
         return _Text(f"!({test})", "!") if is_inverted else _Text(test, sign)
-    head, _, types = name.removesuffix(")").partition("(")
+    head, _, listed = name.removesuffix(")").partition("(")
     *_, owner, method = head.split(".")
-    has_receiver = len(parts) > len([each for each in types.split(",") if each])
-    receiver = parts.pop(0).within(".") if has_receiver else owner
-    return _Text(f"{receiver}.{method}({', '.join([each.text for each in parts])})")
+    types = [each for each in listed.split(",") if each]
+    receiver = parts.pop(0).within(".") if len(parts) > len(types) else owner
+    given = [truth(e.text) if t == "boolean" else e.text for e, t in zip(parts, types, strict=True)]
+    call = f"{receiver}.{method}({', '.join(given)})"
+    return _Text(f"!{call}", "!") if is_negated else _Text(call)
 
 
 def _class_name(name: str) -> str:

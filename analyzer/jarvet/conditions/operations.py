@@ -1,5 +1,7 @@
 """The terms of plain statements and of branches."""
 
+import math
+from array import array
 from typing import TYPE_CHECKING
 
 from jarvet.conditions.terms import NULL_TERM, TRUE, TRUTH, Made, Symbol, Term
@@ -20,9 +22,17 @@ def literal(frame: "Frame", value: object, kind: str) -> Term | None:
     if isinstance(value, (int, float)):
         if isinstance(value, int) and kind in ("I", "J"):
             return terms.number(value, kind)
-        return terms.apply(Symbol("pure", kind, repr(value)))
+        return terms.apply(Symbol("pure", kind, _float_literal(value, kind)))
     names = {str: STRING_CLASS, ClassConstant: "java/lang/Class", EnumConstant: ""}
     return terms.object(Made(names[type(value)], value)) if type(value) in names else None
+
+
+def note_constants(frame: "Frame", value: Term, type_: str) -> None:
+    if constants := frame.world.around.constants_of(type_):
+        known = [NULL_TERM, *[frame.terms.object(Made("", each)) for each in constants]]
+        frame.terms.facts[value] = frame.terms.any(
+            [frame.terms.compare("eq", value, e) for e in known]
+        )
 
 
 def allocation(frame: "Frame", made: Stmt, name: str) -> Term:
@@ -35,6 +45,9 @@ def value(frame: "Frame", made: Stmt) -> Term | None:
     assert result is not None
     if isinstance(made, ir.Const):
         return literal(frame, made.value, result.kind)
+    if isinstance(made, ir.New) and made.lambda_class is not None and not made.operands:
+        # The JVM makes only one of a function that captures nothing.
+        return terms.object(Made(made.method.owner, made.lambda_class))
     if isinstance(made, ir.New):
         return allocation(frame, made, made.method.owner)
     if isinstance(made, ir.Concat):
@@ -45,9 +58,9 @@ def value(frame: "Frame", made: Stmt) -> Term | None:
     if isinstance(made, (ir.Copy, ir.Cast)):
         return first
     if isinstance(made, ir.NewArray):
-        array = allocation(frame, made, result.type)
-        frame.world.contents[array] = first
-        return array
+        new = allocation(frame, made, result.type)
+        frame.world.contents[new] = first
+        return new
     if isinstance(made, ir.ArrayLength):
         return length(frame, first)
     if isinstance(made, ir.InstanceOf):
@@ -61,9 +74,9 @@ def value(frame: "Frame", made: Stmt) -> Term | None:
     return terms.convert(first, result.type) if isinstance(made, ir.Convert) else None
 
 
-def length(frame: "Frame", array: Term) -> Term:
-    known = frame.world.contents.get(array) if array.made else None
-    return known or frame.terms.apply(Symbol("length", "I", None), array)
+def length(frame: "Frame", of: Term) -> Term:
+    known = frame.world.contents.get(of) if of.made else None
+    return known or frame.terms.apply(Symbol("length", "I", None), of)
 
 
 def branch(frame: "Frame", last: Stmt, position: int) -> Term:
@@ -91,3 +104,13 @@ def _matches(frame: "Frame", switch: ir.Switch, key: object) -> Term:
     if isinstance(key, str):
         return frame.terms.same_text(tested, wanted)
     return frame.terms.compare("eq", tested, wanted)
+
+
+def _float_literal(value: float, kind: str) -> str:
+    if not math.isfinite(value):
+        name = "NaN" if math.isnan(value) else f"{'POSI' if value > 0 else 'NEGA'}TIVE_INFINITY"
+        return f"{'Float' if kind == 'F' else 'Double'}.{name}"
+    if kind != "F":
+        return repr(float(value))
+    texts = [repr(float(f"{value:.{digits}g}")) for digits in range(1, 9)]
+    return next((e for e in texts if array("f", [float(e)])[0] == value), repr(float(value))) + "f"

@@ -11,7 +11,9 @@ from jarvet.conditions.things import Thing, Things, Unknowable, Value
 from jarvet.conditions.world import Surroundings
 from jarvet.dependence.facts import dereferenced
 from jarvet.values import arithmetic
+from jarvet_frontend.classfile import access
 from jarvet_frontend.classfile.constants import EnumConstant, FieldRef
+from jarvet_frontend.classfile.model import JavaClass
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Block, Body, Stmt, Var
 
@@ -39,6 +41,7 @@ class Replay:
         self._program = around.program
         self._marked: set[tuple[Thing, object]] = set()
         self._started: set[str] = set()
+        self._functions: dict[str, Thing] = {}
         self._steps = self._calls = 0
 
     def hits(self, body: Body, arguments: list[Value]) -> bool:
@@ -65,7 +68,12 @@ class Replay:
         return self._things.statics.cells.get(FieldRef(owner, name, f"L{owner};"), value)
 
     def _initialise(self, name: str) -> None:
-        for each in self._program.members.superclasses(name)[::-1]:
+        classes = self._program.members.superclasses(name)
+        above = map(self._program.index.find, self._program.hierarchy.supertypes(name))
+        interfaces = [
+            each for each in above if each and each not in classes and _has_defaults(each)
+        ]
+        for each in [*classes[:0:-1], *interfaces[::-1], *classes[:1]]:
             if each.name not in self._started:
                 self._started.add(each.name)
                 method = each.methods.get("<clinit>()V")
@@ -190,7 +198,10 @@ class Replay:
         method = self._around.fixed_callee(call)
         if isinstance(call, ir.New):
             self._initialise(call.method.owner)
-            given = [_Held(Thing(call.method.owner), is_guarded or is_source), *given]
+            made = Thing(call.method.owner)
+            if call.lambda_class is not None and not given:
+                made = self._functions.setdefault(made.name, made)
+            given = [_Held(made, is_guarded or is_source), *given]
         elif method is None and call.dispatches:
             receiver = self._things.class_of(given[0].value)
             method = self._program.members.select(receiver, call.method)
@@ -203,6 +214,10 @@ class Replay:
             found = self._run(body, given, is_guarded)
         value, is_from_source = given[0] if isinstance(call, ir.New) else found
         return _Held(value, is_from_source or is_guarded or is_source)
+
+
+def _has_defaults(interface: JavaClass) -> bool:
+    return any(not each.has(access.ABSTRACT | access.STATIC) for each in interface.methods.values())
 
 
 def _can_be_avoided(branch: Block, target: Block) -> bool:

@@ -144,6 +144,7 @@ def _facts(terms: Terms, parts: list[Term]) -> Iterator[Term]:
     tests: dict[Term, None] = {}
     types = {}
     for term in parts:
+        yield from [terms.facts[term]] if term in terms.facts else []
         if term.symbol is not None and term.symbol.kind == "length":
             yield terms.compare("ge", term, terms.number(0))
         elif term.symbol is not None and term.symbol.kind == "isa":

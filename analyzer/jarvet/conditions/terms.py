@@ -96,9 +96,8 @@ class Terms:
         self.hierarchy = hierarchy
         self._known: dict[tuple[object, ...], Term] = {("const", "A", (), 0): NULL_TERM}
         self._serial = 0
-
-    def __len__(self) -> int:
-        return len(self._known)
+        # What is known of an unknown, in every run.
+        self.facts: dict[Term, Term] = {}
 
     def serial(self) -> int:
         self._serial += 1

@@ -131,6 +131,10 @@ class Walk:
             with suppress(_Lost):
                 if body is visit.frame.body if hop.way is Way.WITHIN else hop.call:
                     return self._linked(visit, hop)
+        if self._world.as_written and self._routes.shows_moves and not visit.above:
+            # What lies before the jump may be of another run.
+            self.sources.add(visit)
+            return None
         return None if visit.above else Step(self._hub(hop.source, visit.start.jumps + 1), hop, [])
 
     def _linked(self, visit: Visit, hop: Hop) -> Step | None:
@@ -180,6 +184,9 @@ class Walk:
         if call.body is not way.frame.body:
             raise _Lost
         way.go_to(call, hop.anchor, hop.is_straight)
+        # A reader wants the branches on the way there, and not those of each helper.
+        if self._world.as_written and hop.caller is not None and hop.is_skippable:
+            return visit, True
         if len(visit.callers) >= _MAX_CALLEES or callee is way.frame.body:
             if hop.caller is None or not hop.is_skippable:
                 raise _Lost

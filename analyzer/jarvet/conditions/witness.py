@@ -21,6 +21,7 @@ from jarvet_frontend.classfile.descriptors import class_of_type, java_class
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Var
 
+_RECORD: Final = "java/lang/Record"
 _SMALL: Final = 128
 _MAX_REPLAYS: Final = 8
 _UNREPLAYED: Final = "what the condition leaves free, such as the rounds of a loop"
@@ -89,7 +90,8 @@ def _is_number_input(root: Frame, term: Term) -> bool:
 
 
 def _watched(root: Frame, condition: Term) -> list[Term]:
-    parts = parts_of([*map(root.value, root.body.parameters), condition, TRUE])
+    parts = parts_of([*map(root.value, root.body.parameters), condition])
+    parts = parts_of([*parts, *[root.terms.facts.get(each, TRUE) for each in parts]])
     unknowns = [e for e in parts if e.symbol or e.made or e.operator == "equals"]
     return list(dict.fromkeys([part for each in unknowns for part in (*each.operands, each)]))
 
@@ -99,6 +101,7 @@ class _Model:
         self._root, self._values, self._java = root, values, java
         self._program = root.world.program
         self._things = Things(root.world.around)
+        self._doubt = ""
         self._objects: dict[int, Thing] = {}
         for term, number in values.items():
             origin = term.made.origin if term.made else None
@@ -139,6 +142,11 @@ class _Model:
             field = self._program.members.field_identity(symbol.origin.field)
             if holder is not None:
                 holder.cells[field] = self._value(term)
+                declared = self._program.members.field(field)
+                if declared and declared.has(access.FINAL) and declared.owner.superclass != _RECORD:
+                    self._doubt = (
+                        f"a constructor that gives the final field {field.name} that value"
+                    )
             elif not term.operands and self._is_input(term):
                 self._things.given[field] = self._value(term)
         elif symbol.age == self._root.tree and symbol.kind == "element" and holder:
@@ -213,4 +221,4 @@ class _Model:
             hits = Replay(root.world.around, self._things, aim).hits(root.body, arguments)
         except Unknowable as reason:
             return str(reason)
-        return "" if hits else _UNREPLAYED
+        return self._doubt if hits else _UNREPLAYED

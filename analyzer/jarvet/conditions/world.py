@@ -7,6 +7,7 @@ from jarvet.conditions.outline import Outline
 from jarvet.conditions.terms import Term, Terms
 from jarvet.dependence.effects import Effects
 from jarvet_frontend.classfile import access
+from jarvet_frontend.classfile.constants import EnumConstant
 from jarvet_frontend.classfile.model import Method
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Body, Stmt
@@ -14,8 +15,9 @@ from jarvet_frontend.program.library import Library
 from jarvet_frontend.program.program import Program
 
 # Past either of these, what is asked for is left free.
-STEPS: Final = 20_000
+STEPS: Final = 5_000
 _MAX_DEPTH: Final = 60
+_MAX_CONSTANTS: Final = 32
 
 
 class Surroundings:
@@ -55,8 +57,8 @@ class Surroundings:
             return True
         if effect.changes == "anything" or effect.role != "none" or self._library.reflective(call):
             return True
-        types = [each.type for each in call.operands]
-        return effect.fails and any(len(e) > 2 and self.effects.is_mutable(e) for e in types)
+        types = [each.type for each in call.operands if effect.fails or effect.changes != "nothing"]
+        return any(len(e) > 2 and self.effects.is_mutable(e) for e in types)
 
     def is_pure(self, call: ir.Call) -> bool:
         """Whether it computes a number or a truth from values that never change."""
@@ -73,12 +75,12 @@ class Surroundings:
 
     def may_initialise(self, statement: Stmt) -> bool:
         """Whether it may run a static initialiser. That of an enum is taken to keep to itself."""
-        name, body = _initialised_by(statement), statement.body
+        name, body = self._initialised_by(statement), statement.body
         if not name:
             return False
         if body not in self._first_uses:
             uses = [each for each in body.statements[::-1] if not each.block.handlers]
-            self._first_uses[body] = {_initialised_by(each): each for each in uses}
+            self._first_uses[body] = {self._initialised_by(each): each for each in uses}
         first = self._first_uses[body].get(name, statement)
         if first is not statement and self.outline(body).precedes(first, statement):
             return False
@@ -91,12 +93,23 @@ class Surroundings:
                     return True
         return False
 
+    def _initialised_by(self, statement: Stmt) -> str:
+        """A member that is inherited initialises only the class that declares it."""
+        members = self.program.members
+        if isinstance(statement, (ir.GetStatic, ir.PutStatic)):
+            return members.field_identity(statement.field).owner
+        if isinstance(statement, ir.Call) and statement.receiver in (None, statement.result):
+            declared = members.resolve(statement.method)
+            return statement.method.owner if declared is None else declared.owner.name
+        return ""
 
-def _initialised_by(statement: Stmt) -> str:
-    if isinstance(statement, (ir.GetStatic, ir.PutStatic)):
-        return statement.field.owner
-    is_first = isinstance(statement, ir.Call) and statement.receiver in (None, statement.result)
-    return statement.method.owner if isinstance(statement, ir.Call) and is_first else ""
+    def constants_of(self, type_: str) -> list[EnumConstant]:
+        """Empty unless it is a small enum."""
+        found = self.program.index.find(type_[1:-1]) if type_.startswith("L") else None
+        if found is None or not found.has(access.ENUM):
+            return []
+        names = [each.name for each in found.fields.values() if each.has(access.ENUM)]
+        return [EnumConstant(found.name, each) for each in names if len(names) <= _MAX_CONSTANTS]
 
 
 class World:

@@ -1,10 +1,11 @@
 """The expression that a variable stands for, written as Java."""
 
+import re
 from typing import Final
 
 from jarvet.values.lattice import literal
 from jarvet_frontend.classfile.constants import EnumConstant
-from jarvet_frontend.classfile.descriptors import BOXES, class_of_type, simple_name
+from jarvet_frontend.classfile.descriptors import BOXES, class_of_type, signature, simple_name
 from jarvet_frontend.ir import statements as ir
 from jarvet_frontend.ir.body import Stmt, Var
 
@@ -28,10 +29,12 @@ SIGNS: Final = {
     "ushr": ">>>",
 }
 _DEPTH: Final = 4
+_NESTED: Final = re.compile(r"(?<=\w)\$(?=[A-Z])")
 ELIDED: Final = "..."
 
 
-def expression(value: Var, depth: int = _DEPTH) -> str:
+def expression(value: Var, depth: int = _DEPTH, is_exact: bool = False) -> str:
+    """If it `is_exact`, it keeps casts and writes truths and nested classes as the source does."""
     made = value.definition
     if value.name or made is None or not depth:
         return value.name or ELIDED
@@ -42,8 +45,20 @@ def expression(value: Var, depth: int = _DEPTH) -> str:
         return "this" if not made.position and not is_static else f"<local{value.slot}>"
     if value.slot >= 0 and isinstance(made, ir.Phi):
         return f"<local{value.slot}>"
-    parts = [expression(each, depth - 1) for each in made.operands]
-    return _composed(made, parts)
+    parts = [expression(each, depth - 1, is_exact) for each in made.operands]
+    if not is_exact:
+        return _composed(made, parts)
+    if isinstance(made, ir.Cast) and not isinstance(made.operands[0].definition, ir.Call):
+        return f"(({simple_name(class_of_type(value.type)).replace('$', '.')}) {parts[0]})"
+    if isinstance(made, ir.Call):
+        types = signature(made.method.descriptor).parameters
+        for position, type_ in enumerate(types, len(parts) - len(types)):
+            parts[position] = truth(parts[position]) if type_ == "Z" else parts[position]
+    return _NESTED.sub(".", _composed(made, parts))
+
+
+def truth(number: str) -> str:
+    return {"0": "false", "1": "true"}.get(number, number.removesuffix(" ? 1 : 0"))
 
 
 def _composed(made: Stmt, parts: list[str]) -> str:

@@ -18,7 +18,15 @@ def flow(jarvet, request):
 
 @pytest.mark.parametrize(
     "method",
-    ["disjointRanges", "disjointIndices", "otherObject", "oneRound", "exclusiveTypes", "otherText"],
+    [
+        "disjointRanges",
+        "disjointIndices",
+        "otherObject",
+        "oneRound",
+        "exclusiveTypes",
+        "otherText",
+        "noOtherConstant",
+    ],
 )
 def test_a_flow_of_the_chop_is_refuted(flow, method):
     answer = flow(method)
@@ -81,6 +89,14 @@ def test_a_witness_says_what_it_rests_on(flow):
     answer = flow("library")
     assert (answer["exact"], answer["rests_on"]) == (False, "what Random.nextInt does")
     assert answer["witness"]["drawn"] == 7
+
+
+def test_floats_and_flags_are_written_as_java(flow):
+    assert flow("floatsAndFlags")["condition"] == "rate == 0.1f && (on ? 1 : 0) + n > 2"
+
+
+def test_a_final_field_may_not_take_any_value(flow):
+    assert "final field n" in flow("finalField")["rests_on"]
 
 
 def test_an_object_from_outside_can_come_again(flow):
