@@ -8,6 +8,7 @@ from jarvet.aliases.queries import Aliases
 from jarvet.aliases.scope import Scopes
 from jarvet.aliases.slots import Slots
 from jarvet.costs import Costs
+from jarvet.paths.spared import Spared
 from jarvet.paths.surroundings import Surroundings
 from jarvet.provenance.queries import Provenance
 from jarvet.values.facts import Values
@@ -16,7 +17,14 @@ from jarvet_rules.schema import RuleFile
 
 
 class Engine:
-    def __init__(self, graph: OnDemandGraph, rules: RuleFile, costs: Costs | None = None) -> None:
+    def __init__(
+        self,
+        graph: OnDemandGraph,
+        rules: RuleFile,
+        costs: Costs | None = None,
+        spared: Spared | None = None,
+    ) -> None:
+        self.spared = spared
         self.costs = costs or Costs()
         self.graph = graph
         self.program = graph.program
@@ -29,7 +37,7 @@ class Engine:
 
     @cached_property
     def paths(self) -> Surroundings:
-        return Surroundings(self.graph, self.rules, self.values)
+        return Surroundings(self.graph, self.rules, self.values, self.spared)
 
     @cached_property
     def provenance(self) -> Provenance:
@@ -37,7 +45,7 @@ class Engine:
 
     def fresh(self) -> "Engine":
         """One with no answers yet, so that what it counts does not depend on earlier jobs."""
-        return Engine(self.graph, self.rules, self.costs)
+        return Engine(self.graph, self.rules, self.costs, self.spared)
 
     def coarsened(self) -> Counter[str]:
         """How many queries of each kind ran out of steps."""

@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 import msgspec
 
@@ -50,6 +50,8 @@ def scan_copy(job: Job, folder: Path, copy: Path) -> tuple[Outcome, bytes]:
         return text
 
     try:
+        if settings.summaries is not None:
+            return _summarized(copy, rules, *settings.summaries)
         result = jarvet.scan(
             copy,
             select=settings.select,
@@ -80,6 +82,20 @@ def scan_copy(job: Job, folder: Path, copy: Path) -> tuple[Outcome, bytes]:
         names_path=restored != result,
     )
     return outcome, sarif.render(restored, SourceRoots(())).encode(errors="backslashreplace")
+
+
+def _summarized(
+    copy: Path, rules: list[Path], world: Any, certificate: Any
+) -> tuple[Outcome, bytes]:
+    from jarvet.scan.summaries import open_library
+    from jarvet.summaries.tasks import summarize
+
+    with open_library(str(copy), list(map(str, rules)), world) as (library, digest):
+        text = summarize(library, certificate, digest, lambda *_: None)
+        index = library.program.index
+        return Outcome(
+            Status.SCANNED, classes=len(index.targets), skipped=len(index.omissions)
+        ), text.encode()
 
 
 def _reworded(result: ScanResult, restore: Callable[[str], str]) -> ScanResult:

@@ -26,6 +26,12 @@ class Settings(msgspec.Struct, frozen=True):
     sources: str = "remote"
     callgraph: str = "cha"
     context: str | None = None
+    # The world and the kind of certificate, if summaries are made in place of reports.
+    summaries: tuple[str, str] | None = None
+
+    @property
+    def suffix(self) -> str:
+        return ".sarif" if self.summaries is None else ".summaries"
 
 
 class Allowance(msgspec.Struct, frozen=True):

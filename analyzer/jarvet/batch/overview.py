@@ -23,23 +23,23 @@ Outcomes = Mapping[Artifact, Outcome]
 _HEADS: Final = ("Errors", "Warnings", "Notes")
 
 
-def render(format_: str, outcomes: Outcomes, most: int | None = None) -> Iterator[str]:
+def render(
+    format_: str, outcomes: Outcomes, most: int | None = None, is_scan: bool = True
+) -> Iterator[str]:
     """With `most`, the text names only so many artifacts in a table, and no clean one."""
     if format_ == "json":
-        rows = (_artifact(each, outcomes[each]) for each in sorted(outcomes))
+        rows = (_artifact(each, outcomes[each], is_scan) for each in sorted(outcomes))
         return encode_rows(_head(outcomes), "artifacts", rows)
-    return (printable(line) + "\n" for line in _lines(outcomes, most))
+    return (printable(line) + "\n" for line in _lines(outcomes, most, is_scan))
 
 
-def summary(outcomes: Outcomes) -> str:
+def summary(outcomes: Outcomes, is_scan: bool = True) -> str:
     statuses = Counter(each.status for each in outcomes.values())
     levels = _levels(list(outcomes.values()))
     found = ", ".join(counted(count, level) for level, count in levels.items() if count)
     classes = counted(sum(each.classes for each in outcomes.values()), "class", "classes")
-    line = (
-        f"Scanned {statuses[Status.SCANNED]:,} of {counted(len(outcomes), 'artifact')} "
-        f"({classes}): {found or 'no findings'}."
-    )
+    done = f"{statuses[Status.SCANNED]:,} of {counted(len(outcomes), 'artifact')} ({classes})"
+    line = f"Scanned {done}: {found or 'no findings'}." if is_scan else f"Summarized {done}."
     others = {
         "Without classes": statuses[Status.EMPTY],
         "Failed": sum(count for status, count in statuses.items() if status.is_failure),
@@ -78,7 +78,8 @@ def _head(outcomes: Outcomes) -> Object:
     }
 
 
-def _artifact(artifact: Artifact, outcome: Outcome) -> Object:
+def _artifact(artifact: Artifact, outcome: Outcome, is_scan: bool) -> Object:
+    is_done = outcome.status is Status.SCANNED
     rules = Counter[str]()
     for each in outcome.counts:
         rules[each.rule] += each.findings
@@ -87,7 +88,8 @@ def _artifact(artifact: Artifact, outcome: Outcome) -> Object:
         "path": printable(artifact.path),
         "status": outcome.status.value,
         "reason": printable(outcome.reason) or None,
-        "sarif": f"{artifact.name}.sarif" if outcome.status is Status.SCANNED else None,
+        "sarif": f"{artifact.name}.sarif" if is_done and is_scan else None,
+        **({} if is_scan else {"summaries": f"{artifact.name}.summaries" if is_done else None}),
         "classes": outcome.classes,
         "findings": _levels([outcome]),
         "rules": dict(rules),
@@ -96,14 +98,16 @@ def _artifact(artifact: Artifact, outcome: Outcome) -> Object:
     }
 
 
-def _lines(outcomes: Outcomes, most: int | None) -> Iterator[str]:
-    yield summary(outcomes)
+def _lines(outcomes: Outcomes, most: int | None, is_scan: bool) -> Iterator[str]:
+    yield summary(outcomes, is_scan)
     rules = [(rule, [*levels.values(), count]) for rule, levels, count in _by_rule(outcomes)]
     yield from _table((*_HEADS, "Artifacts"), "Rule", rules)
     scanned = [
         (artifact.name, [*_levels([each]).values(), each.classes, each.skipped + each.faults])
         for artifact, each in sorted(outcomes.items())
-        if each.status is Status.SCANNED and (most is None or each.counts or each.faults)
+        if is_scan
+        and each.status is Status.SCANNED
+        and (most is None or each.counts or each.faults)
     ]
     scanned.sort(key=lambda row: [-count for count in row[1][: len(LEVELS)]])
     yield from _table((*_HEADS, "Classes", "Skipped"), "Artifact", scanned[:most])

@@ -39,8 +39,9 @@ class Record(msgspec.Struct, frozen=True):
 class Store:
     """Every method raises InputError if the folder cannot be written."""
 
-    def __init__(self, folder: Path, database: sqlite3.Connection) -> None:
+    def __init__(self, folder: Path, database: sqlite3.Connection, suffix: str) -> None:
         self._folder = folder
+        self._suffix = suffix
         self._database = database
 
     def records(self) -> dict[str, Record]:
@@ -49,7 +50,7 @@ class Store:
             return {name: msgspec.json.decode(record, type=Record) for name, record in rows}
 
     def report_of(self, name: str) -> Path:
-        return self._folder / on_disk(f"{name}.sarif")
+        return self._folder / on_disk(name + self._suffix)
 
     def save(self, name: str, record: Record, report: bytes) -> None:
         """Without a report, an earlier one goes: it would pass for the result of this run."""
@@ -79,12 +80,12 @@ class Store:
     def strangers(self, names: Iterable[str]) -> list[str]:
         """The reports in the folder that belong to none of `names`."""
         with _blaming(self._folder):
-            files = {each for each in os.listdir(self._folder) if each.endswith(".sarif")}
+            files = {each for each in os.listdir(self._folder) if each.endswith(self._suffix)}
         return sorted(files - {self.report_of(name).name for name in names})
 
 
 @contextmanager
-def open_store(name: str) -> Iterator[Store]:
+def open_store(name: str, suffix: str = ".sarif") -> Iterator[Store]:
     """Makes the folder if need be, and keeps other runs out of it."""
     folder = Path(name)
     if os.path.lexists(folder) and not os.path.isdir(folder):
@@ -98,7 +99,7 @@ def open_store(name: str) -> Iterator[Store]:
     with closing(database):
         with _blaming(folder / STATE):
             _prepare(database, folder)
-        store = Store(folder, database)
+        store = Store(folder, database, suffix)
         store.remove(_DRAFT)
         yield store
 

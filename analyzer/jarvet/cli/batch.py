@@ -80,6 +80,8 @@ _MOST_NAMED: Final = 20
 )
 @options.outputs(FORMATS)
 @options.checking
+@click.option("--summarize", is_flag=True, help="Write NAME.summaries in place of scanning.")
+@options.summarizing
 @click.option("--strict", is_flag=True, help="Exit 3 if an artifact failed, or work was skipped.")
 @options.verbosity
 @click.pass_obj
@@ -103,13 +105,16 @@ def command(messages: Messages, /, **given: Any) -> Exit:
     gc.enable()
     given["notes"] |= given["fail_on"] == "note"
     keys = ("select", "ignore", "notes", "sources", "callgraph", "context")
-    settings = with_rules(Settings(**{key: given[key] for key in keys}), given["rule_files"])
+    is_scan = not given["summarize"]
+    chosen = {key: given[key] for key in keys}
+    chosen = chosen if is_scan else {"summaries": (given["world"], given["certificate"])}
+    settings = with_rules(Settings(**chosen), given["rule_files"])
     allowance = Allowance(given["time_limit"], given["memory_limit"])
     terms = Terms(allowance, given["jobs"], given["wait"])
     with _progress(messages) as progress:
         progress("Looking for artifacts", 0, 0)
         inventory = find_artifacts(given["source"])
-    with open_store(given["out"]) as store:
+    with open_store(given["out"], settings.suffix) as store:
         read = (given["source"], *given["rule_files"])
         outputs = plan(given["files"], given["format_"], FORMATS, read)
         with _progress(messages) as progress:
@@ -121,16 +126,18 @@ def command(messages: Messages, /, **given: Any) -> Exit:
         with _progress(messages) as progress:
             outcomes = carry_out(work, store, given["scheduler"], terms, progress, messages.verbose)
         for format_, file in overview.FILES.items():
-            store.write(file, map(str.encode, overview.render(format_, outcomes)))
+            store.write(file, map(str.encode, overview.render(format_, outcomes, None, is_scan)))
         if strangers := store.strangers(each.name for each in outcomes):
             count = counted(len(strangers), "report")
             messages.warning(f"{given['out']} also holds {count} of other runs: see {strangers[0]}")
-    _report(outcomes, outputs, given["out"], messages)
+    _report(outcomes, outputs, given["out"], messages, is_scan)
     return _verdict(outcomes, inventory, given, messages)
 
 
 def _check_usage(given: dict[str, Any]) -> None:
     options.check_context(given["context"], given["callgraph"], "--callgraph")
+    if not given["summarize"] and (given["world"], given["certificate"]) != ("open", "difference"):
+        raise click.UsageError("--world and --certificate need --summarize.")
     # As an unset variable in a script leaves them.
     for key, name in (("source", "LIST_OR_FOLDER"), ("out", "--out"), ("scheduler", "--scheduler")):
         if given[key] == "":
@@ -169,7 +176,9 @@ def _announce(inventory: "Inventory", work: "Plan", messages: Messages) -> None:
     messages.status(f"Found {counted(len(inventory.artifacts), 'artifact')}.{notes}")
 
 
-def _report(outcomes: "Outcomes", outputs: list[Output], out: str, messages: Messages) -> None:
+def _report(
+    outcomes: "Outcomes", outputs: list[Output], out: str, messages: Messages, is_scan: bool
+) -> None:
     from jarvet.batch import overview
 
     most = None if messages.verbose else _MOST_NAMED
@@ -187,9 +196,13 @@ def _report(outcomes: "Outcomes", outputs: list[Output], out: str, messages: Mes
     if partial := sum(each.skipped > 0 for each in outcomes.values()):
         messages.warning(f"work was skipped in {counted(partial, 'artifact')}; see the reports")
     for output in outputs:
-        output.write(overview.render(output.format, outcomes, most if output.is_stdout else None))
-    summary = "" if is_shown else f"{overview.summary(outcomes)} "
-    messages.status(f"{summary}The reports and the overview are in {out}.")
+        output.write(
+            overview.render(output.format, outcomes, most if output.is_stdout else None, is_scan)
+        )
+    summary = "" if is_shown else f"{overview.summary(outcomes, is_scan)} "
+    messages.status(
+        f"{summary}The {'reports' if is_scan else 'summaries'} and the overview are in {out}."
+    )
 
 
 def _verdict(

@@ -18,7 +18,15 @@ VERSION: Final = 1
 
 _Texts = str | list[str]
 _PLACE: Final = re.compile(r"(.*) - at `\$\.?(.*)`", re.DOTALL)
-_PATHS: Final = {"classpath", "source-root", "output", "baseline", "rules", "cache-dir"}
+_PATHS: Final = {
+    "classpath",
+    "source-root",
+    "output",
+    "baseline",
+    "rules",
+    "summaries",
+    "cache-dir",
+}
 _LEVELS: Final = ("error", "warning", "note", "off")
 
 
@@ -36,6 +44,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True, rename="kebab"):
     select: _Texts | None = None
     ignore: _Texts | None = None
     rules: _Texts | None = None
+    summaries: _Texts | None = None
     sources: str | None = None
     callgraph: str | None = None
     context: str | None = None

@@ -10,7 +10,19 @@ from typing import Final, NoReturn
 import click
 
 from jarvet import __version__
-from jarvet.cli import aliases, batch, callgraph, explain, ifc, ir, rules, scan, slices, usage
+from jarvet.cli import (
+    aliases,
+    batch,
+    callgraph,
+    explain,
+    ifc,
+    ir,
+    rules,
+    scan,
+    slices,
+    summaries,
+    usage,
+)
 from jarvet.cli.dependence import OutOfReach
 from jarvet.cli.exits import Exit
 from jarvet.cli.messages import Messages
@@ -55,7 +67,9 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         rules.command,
         scan.command,
         slices.slice_command,
+        summaries.summarize_command,
         usage.command,
+        summaries.validate_command,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="To begin, run: jarvet scan app.jar",

@@ -8,6 +8,7 @@ import click
 
 from jarvet.scan.api import CALL_GRAPHS, CONTEXTS, SOURCES
 
+WORLDS = ("open", "closed")
 LEVELS = ("error", "warning", "note")
 
 Command = TypeVar("Command", bound=Callable[..., object])
@@ -81,6 +82,46 @@ def context(command: Command) -> Command:
         type=click.Choice(CONTEXTS),
         help="How pta tells the calls of a method apart.  [default: insensitive]",
     )(command)
+
+
+def caching(command: Command) -> Command:
+    """Passes `cache` and `cache_dir`."""
+    decorators: list[Callable[[Command], Command]] = [
+        click.option(
+            "--cache/--no-cache",
+            default=True,
+            help="Use and keep what earlier runs found.  [default: on]",
+        ),
+        click.option(
+            "--cache-dir",
+            metavar="FOLDER",
+            envvar="JARVET_CACHE_DIR",
+            help="Where the cache is.  "
+            "[default: $JARVET_CACHE_DIR, or else in the user's cache folder]",
+        ),
+    ]
+    return decorated(command, decorators)
+
+
+def summarizing(command: Command) -> Command:
+    """Passes `world` and `certificate`."""
+    decorators: list[Callable[[Command], Command]] = [
+        click.option(
+            "--world",
+            type=click.Choice(WORLDS),
+            default="open",
+            show_default=True,
+            help="Whether others may extend the library's classes.",
+        ),
+        click.option(
+            "--certificate",
+            type=click.Choice(["difference", "full"]),
+            default="difference",
+            show_default=True,
+            help="Only what a validator cannot work out in one pass, or every value.",
+        ),
+    ]
+    return decorated(command, decorators)
 
 
 def conditions(command: Command) -> Command:

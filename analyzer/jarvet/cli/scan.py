@@ -62,14 +62,12 @@ FORMATS: Final = ("text", "json", "sarif", "html", "github", "gitlab")
 @options.conditions
 @click.option("--strict/--no-strict", help="Exit 3 if any work was skipped.")
 @click.option(
-    "--cache/--no-cache", default=True, help="Use and keep what earlier scans found.  [default: on]"
+    "--summaries",
+    multiple=True,
+    metavar="FILE_OR_FOLDER",
+    help="Summaries of libraries, which are validated before use. Repeatable.",
 )
-@click.option(
-    "--cache-dir",
-    metavar="FOLDER",
-    envvar="JARVET_CACHE_DIR",
-    help="Where the cache is.  [default: $JARVET_CACHE_DIR, or else in the user's cache folder]",
-)
+@options.caching
 @click.option(
     "--stats", is_flag=True, help="Show the time of each phase, and the costliest methods."
 )
@@ -90,7 +88,7 @@ def command(click_context: click.Context, /, **given: Any) -> Exit:
     settings.configure(click_context, messages, given)
     options.check_context(given["context"], given["callgraph"], "--callgraph")
     settings.check_baseline(given)
-    read = given["targets"] + given["classpath"] + given["rule_files"]
+    read = given["targets"] + given["classpath"] + given["rule_files"] + given["summaries"]
     outputs = plan(given.pop("files"), given.pop("format_"), FORMATS, read)
     unbuilt = settings.open_projects(messages, given)
     folders = given.pop("source_roots")

@@ -5,6 +5,7 @@ from jarvet.paths.footprints import Footprints
 from jarvet.paths.forks import AllForks
 from jarvet.paths.models import CallModels
 from jarvet.paths.slots import FieldSlots
+from jarvet.paths.spared import Spared
 from jarvet.paths.targets import Targets
 from jarvet.values.facts import Values
 from jarvet.values.lattice import UNKNOWN, Constant, Unknown
@@ -20,7 +21,10 @@ from jarvet_rules.schema import RuleFile
 
 
 class Surroundings:
-    def __init__(self, graph: OnDemandGraph, rules: RuleFile, values: Values) -> None:
+    def __init__(
+        self, graph: OnDemandGraph, rules: RuleFile, values: Values, spared: Spared | None = None
+    ) -> None:
+        self.spared = spared
         self.graph = graph
         self.program = graph.program
         self.values = values

@@ -39,6 +39,7 @@ def scan(
     progress: Progress | None = None,
     cache_dir: PathName | None = None,
     conditions: bool = True,
+    summaries: PathName | Iterable[PathName] = (),
     _stats: "Stats | None" = None,
 ) -> "ScanResult":
     """Check the `targets`. The arguments mean what the flags of `jarvet scan` do.
@@ -82,6 +83,10 @@ def scan(
         context,
         conditions,
     )
+    if shelved := _listed(summaries):
+        from jarvet.scan.summaries import find_files
+
+        settings = settings._replace(summaries=tuple(find_files(shelved).items()))
     # A ValidationError is a ValueError.
     entries = msgspec.convert(list(suppress), list[Entry])
     earlier = None
@@ -91,7 +96,9 @@ def scan(
         earlier = read_baseline(os.fspath(baseline))
     stats = _stats or Stats()
     result, known, survey = checked(
-        Request(paths, _listed(classpath), settings),
+        Request(
+            paths, _listed(classpath), settings, None if cache_dir is None else os.fspath(cache_dir)
+        ),
         find_source is not None,
         None if cache_dir is None else Path(cache_dir),
         jobs or usable_cores(),

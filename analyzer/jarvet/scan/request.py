@@ -21,12 +21,15 @@ class Settings(NamedTuple):
     callgraph: str
     context: str | None
     conditions: bool = True
+    # By path: the digest, and whether it was named itself.
+    summaries: tuple[tuple[str, tuple[str, bool]], ...] = ()
 
 
 class Request(NamedTuple):
     targets: list[str]
     classpath: list[str]
     settings: Settings
+    cache: str | None = None
 
 
 class Rules(NamedTuple):

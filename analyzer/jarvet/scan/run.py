@@ -41,11 +41,11 @@ class Run:
         request, rules, stats = self._request, self._rules, self._stats
         settings, scope = request.settings, scope_of(request.settings)
         program = open_program(inputs, request.targets, rules.joined, scope)
-        session = Session(program, rules, settings)
+        session = Session(program, rules, settings, request.cache)
         check_names(rules.own, program)
         stats.ended("indexing")
-        # With a whole call graph, any change may reach any job.
-        if store is not None and settings.callgraph == "cha":
+        # With a whole call graph, any change may reach any job. Summaries are checked by the jobs.
+        if store is not None and settings.callgraph == "cha" and not settings.summaries:
             self._increments = Increments.open(store, settings, program, inputs)
             session.gives_keys = self._increments is not None
             stats.ended("cache")
@@ -83,6 +83,7 @@ class Run:
             for batch, done in performed:
                 outcomes.update(zip(batch, done.outcomes, strict=True))
                 session.faults |= done.faults
+                session.rejections |= done.rejections
                 index.omissions |= done.omissions
                 if increments is not None:
                     increments.add(batch, done.outcomes, done.keys)
@@ -117,7 +118,7 @@ def _joined(session: Session, rules: Rules, outcomes: Iterable[Outcome], notes: 
         classes=len(index.targets),
         missing_classes=tuple(java_class(name) for name in index.missing_classes()),
         skipped=(*omitted, *sorted(skipped)),
-        warnings=tuple(index.warnings),
+        warnings=(*index.warnings, *sorted(session.rejections)),
         faults=tuple(sorted(faults)),
         refuted=tuple(each for each in refuted if notes or each.level != "note"),
     )

@@ -10,7 +10,7 @@ from array import array
 from collections.abc import Sequence
 from time import perf_counter
 from traceback import walk_stack, walk_tb
-from typing import Final, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from jarvet.checks.crypto.check import CryptoCheck
 from jarvet.checks.faults import fault, method_at_work
@@ -34,6 +34,9 @@ from jarvet_frontend.program.program import Program
 from jarvet_rules.matching import Models
 from jarvet_rules.schema import Rule
 
+if TYPE_CHECKING:
+    from jarvet.summaries.shelf import Shelf
+
 CHECKS: Final = ("taint", "null", "crypto", "typestate")
 
 
@@ -49,10 +52,13 @@ class Performed(NamedTuple):
     omissions: set[Omission]
     seconds: dict[str, float]
     costliest: list[tuple[float, str, str]]
+    rejections: set[str]
 
 
 class Session:
-    def __init__(self, program: Program, rules: Rules, settings: Settings) -> None:
+    def __init__(
+        self, program: Program, rules: Rules, settings: Settings, cache: str | None = None
+    ) -> None:
         self.program = program
         self.faults: set[Fault] = set()
         self.skipped: set[Skipped] = set()
@@ -67,6 +73,9 @@ class Session:
         self._keys = Keys(program)
         self._blocks = sys.getallocatedblocks()
         self.program_size = sum(header.size for header in program.index.targets.values())
+        self._shelf = _open_shelf(program, rules, settings, cache) if settings.summaries else None
+        # Why some summaries were not used.
+        self.rejections = self._shelf.rejections if self._shelf else set[str]()
         program.on_crash = self._note_crash
 
     def _note_crash(self, method: Method, error: Exception) -> None:
@@ -129,7 +138,9 @@ class Session:
             seen |= new
             keys.append(array("I", new).tobytes())
         omissions = program.index.omissions
-        return Performed(outcomes, keys, self.faults, omissions, seconds, costs.highest)
+        return Performed(
+            outcomes, keys, self.faults, omissions, seconds, costs.highest, self.rejections
+        )
 
     def growth(self) -> int:
         """Since memory was last freed."""
@@ -145,7 +156,11 @@ class Session:
     def _engine(self, costs: Costs) -> Engine:
         rules = self._rules.joined
         graph = OnDemandGraph(self.program, Models(rules, self.program), self._whole)
-        return Engine(graph, rules, costs)
+        if self._shelf is None:
+            return Engine(graph, rules, costs)
+        from jarvet.summaries.linking import Linker
+
+        return Engine(graph, rules, costs, Linker(self._shelf, graph, rules))
 
     def _rules_of(self, check: str) -> list[Rule]:
         # A protocol may also be broken in the name of a crypto rule.
@@ -160,6 +175,15 @@ class Session:
             return CryptoCheck(engine, rules, self.wishes)
         check = NullCheck if name == "null" else TypestateCheck
         return check(engine, rules, settings.notes, wishes=self.wishes)
+
+
+def _open_shelf(program: Program, rules: Rules, settings: Settings, cache: str | None) -> "Shelf":
+    from jarvet.scan.summaries import Passes
+    from jarvet.summaries.files import rules_digest
+    from jarvet.summaries.shelf import Shelf
+
+    files = dict(settings.summaries)
+    return Shelf(program, rules.joined, rules_digest(rules.own), files, Passes(cache).of)
 
 
 def lost(cause: Fault) -> Outcome:

@@ -180,7 +180,7 @@ def _reopen(pipe: Connection, request: Request, gives_keys: bool, workers: int) 
     gc.disable()
     rules, inputs = load_rules(request.settings), load_inputs(request.targets, request.classpath)
     program = open_program(inputs, request.targets, rules.joined, scope_of(request.settings))
-    session = Session(program, rules, request.settings)
+    session = Session(program, rules, request.settings, request.cache)
     session.gives_keys, session.workers = gives_keys, workers
     session.build_graph()
     _serve(pipe, session)
@@ -207,7 +207,7 @@ def _all_lost(batch: Batch, reason: str) -> Performed:
     for job in batch:
         classes = sorted(name for each in batch if each.check == job.check for name in each.classes)
         outcomes.append(lost(Fault(span(classes) if classes else job.subject, job.check, reason)))
-    return Performed(outcomes, [b""] * len(batch), set(), set(), {}, [])
+    return Performed(outcomes, [b""] * len(batch), set(), set(), {}, [], set())
 
 
 def _death(code: int | None) -> str:

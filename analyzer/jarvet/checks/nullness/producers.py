@@ -54,7 +54,11 @@ class Producers:
         if len(bodies) > 1 and not self._notes and allocated_classes(call.operands[0]) is None:
             return []
         ways = []
+        # For notes an annotation counts too, which summaries do not know.
+        spared = None if self._notes else self._around.spared
         for body in bodies:
+            if spared is not None and spared.never_gives_null(body.method):
+                continue
             for needs in self._null_returns(body, depth):
                 outer = [self._control.outside(each, call) for each in needs]
                 is_bound = any(each.is_bound for each in outer)

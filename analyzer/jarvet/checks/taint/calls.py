@@ -31,6 +31,7 @@ class CallFlow:
         self, engine: Engine, catalog: Catalog, spread: Spread, sinks: Sinks, filters: Filters
     ) -> None:
         self._graph = engine.graph
+        self._spared = engine.spared
         self._scopes = engine.scopes
         self._slots = engine.slots
         self._values = engine.values
@@ -173,6 +174,15 @@ class CallFlow:
         for value, parameter in zip(binding.inputs, binding.callee.parameters, strict=True):
             part = self._part(state, value)
             if part is not None and self._catalog.can_hold(parameter.type, part):
+                if self._is_ignored(state, binding, parameter):
+                    continue
                 assert parameter.definition is not None
                 entries.append(Holds(parameter.definition, parameter, part))
         return entries
+
+    def _is_ignored(self, state: Holds, binding: Binding, parameter: Var) -> bool:
+        """Data in a field must go in all the same, since the callee may overwrite it."""
+        if self._spared is None or state.datum.is_in_field:
+            return False
+        position = binding.callee.parameters.index(parameter)
+        return self._spared.ignores("taint", binding.callee.method, position)

@@ -245,10 +245,14 @@ class Custody:
     def _enter(
         self, call: ir.Call, bodies: Iterable[Body], value: Var, route: Route, reach: _Reach
     ) -> bool:
+        spared = None if route else self._around.spared
         for body in bodies:
             reach.entered.append((body, call))
-            for actual, parameter in zip(call.actuals, body.parameters, strict=True):
-                reach.add(parameter if actual is value else None, route)
+            for position, actual in enumerate(call.actuals):
+                if actual is value and not (
+                    spared and spared.ignores("ownership", body.method, position)
+                ):
+                    reach.add(body.parameters[position], route)
         return bool(bodies)
 
     def _library(self, call: ir.Call, value: Var, route: Route, reach: _Reach) -> None:

@@ -24,5 +24,5 @@ class Checked(NamedTuple):
 def result_key(request: Request, inputs: Inputs, with_sources: bool) -> str | None:
     """None if a file cannot be read, which the scan itself will report."""
     with suppress(InputError):
-        return key_of("result", request, with_sources, digests.of_everything(inputs))
+        return key_of("result", request[:3], with_sources, digests.of_everything(inputs))
     return None

@@ -1,0 +1,1 @@
+"""Summaries of libraries that can be checked in one pass (Klohs, 2009)."""
