@@ -28,6 +28,7 @@ LIBRARIES = {
         "analyzer/jarvet/checks/taint": "calls spread",
         "analyzer/jarvet/aliases": "local scope",
         "analyzer/jarvet/solvers": "ifds slicing",
+        "analyzer/jarvet/summaries": "algebra carrying library nullness passes results validator",
         "analyzer/jarvet/values": "propagation",
     },
 }

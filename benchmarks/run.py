@@ -14,6 +14,7 @@ from benchmarks import (
     alias_queries,
     batch,
     callgraph,
+    conditions,
     crypto,
     explosion,
     lowering,
@@ -23,6 +24,7 @@ from benchmarks import (
     slices,
     spotbugs,
     startup,
+    summaries,
 )
 from benchmarks.artifacts import ArtifactError
 from benchmarks.timing import BenchmarkError, Comparison, Cost, Figure, measure
@@ -48,6 +50,9 @@ BENCHMARKS: dict[str, Benchmark] = {
     "jobs": scale.jobs,
     "batch": batch.figures,
     "slices": slices.figures,
+    "conditions": conditions.comparisons,
+    "validation": summaries.validation,
+    "summaries": summaries.savings,
 }
 
 
@@ -60,7 +65,7 @@ def main() -> int:
         "--jar",
         action="append",
         choices=spotbugs.JARS,
-        help="for spotbugs, families and rescans; repeatable",
+        help="for spotbugs, families, conditions and rescans; repeatable",
     )
     parser.add_argument("--no-plugin", action="store_true", help="leave out Find Security Bugs")
     options = parser.parse_args()
@@ -73,6 +78,7 @@ def main() -> int:
         "spotbugs": partial(spotbugs.comparisons, options.jar or (), not options.no_plugin),
         "families": partial(spotbugs.by_family, options.jar or ()),
         "class": partial(spotbugs.single_class, not options.no_plugin),
+        "conditions": partial(conditions.comparisons, options.jar or ()),
         "rescans": partial(rescans.figures, options.jar or ()),
     }
     mode = "interpreted" if lower.__file__.endswith(".py") else "compiled"

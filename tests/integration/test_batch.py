@@ -212,3 +212,19 @@ def test_an_unreachable_scheduler_is_named(monkeypatch, capsys):
         assert run(["batch", "lib", "--out", "out", "-q", "--scheduler", address]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith(f"jarvet: error: {address}: cannot reach a dask scheduler: ")
+
+
+def test_summaries_are_those_of_summarize_and_no_reports(capfd):
+    flags = ["--certificate", "full"]
+    assert run(["batch", "lib", "--out", "out", "--summarize", *flags]) == 0
+    assert "Summarized 2 of 2 artifacts" in capfd.readouterr().out
+    for artifact in Path("lib").iterdir():
+        run(["summarize", str(artifact), *flags, "-o", "expected"])
+        made = Path("out", artifact.stem + ".summaries")
+        assert made.read_bytes() == Path("expected").read_bytes()
+    rows = json.loads(Path("out/overview.json").read_text())["artifacts"]
+    assert [(each["sarif"], each["summaries"]) for each in rows] == [
+        (None, "shop.summaries"),
+        (None, "stuck.summaries"),
+    ]
+    assert not list(Path("out").glob("*.sarif"))

@@ -44,3 +44,17 @@ def test_a_spring_boot_jar_needs_no_flags(boot_jar):
     ]
     assert sorted(found) == wanted("boot")
     assert (done.returncode, report["skipped"]) == (1, [])
+
+
+def test_summaries_of_its_libraries_change_no_finding_in_a_spring_boot_jar(boot_jar, tmp_path):
+    (tmp_path / "shelf").mkdir()
+    with ZipFile(boot_jar) as archive:
+        for name in ("spring-web-", "mybatis-3", "slf4j-api-"):
+            (entry,) = [e for e in archive.namelist() if e.startswith(f"BOOT-INF/lib/{name}")]
+            file = tmp_path / "shelf" / f"{name}.summaries"
+            assert (
+                process("summarize", archive.extract(entry, tmp_path), "-o", file).returncode == 0
+            )
+    plain = process("scan", boot_jar, "--format", "json")
+    done = process("scan", boot_jar, "--format", "json", "--summaries", tmp_path / "shelf")
+    assert (done.returncode, done.stdout, done.stderr) == (1, plain.stdout, plain.stderr)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, Final
 
 import click
@@ -15,11 +16,26 @@ from jarvet.report.wording import counted, printable
 
 if TYPE_CHECKING:
     from jarvet.summaries.library import Library, World
-    from jarvet.summaries.tasks import Validated
+    from jarvet.summaries.tasks import Sharing, Validated
 
 FORMATS: Final = ("text", "json")
 # Of the JSON that `validate` writes.
 FORMAT: Final = 1
+
+
+_jobs = click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The most processes to validate with.  [default: one for each core]",
+)
+
+
+def _sharing(jobs: int | None) -> "Sharing":
+    from jarvet.scan.cores import usable_cores
+    from jarvet.scan.shares import check_in_shares
+
+    return partial(check_in_shares, jobs or usable_cores())
 
 
 @contextmanager
@@ -42,6 +58,7 @@ def _opened(
 @click.argument("library", metavar="LIBRARY")
 @click.option("-o", "--output", required=True, metavar="FILE", help="As in lib.jar.summaries.")
 @options.summarizing
+@_jobs
 @options.rule_files
 @options.verbosity
 @click.pass_obj
@@ -58,7 +75,7 @@ def summarize_command(messages: Messages, /, **given: Any) -> Exit:
         _opened(messages, given, given["world"]) as (library, rules),
         progress_bar(messages) as bar,
     ):
-        text = summarize(library, given["certificate"], rules, bar)
+        text = summarize(library, given["certificate"], rules, bar, _sharing(given["jobs"]))
         classes = counted(len(library.program.index.targets), "class", "classes")
     output.write(text)
     messages.status(f"Summarized {classes}. {wrote([output])}".rstrip())
@@ -84,6 +101,7 @@ def summarize_command(messages: Messages, /, **given: Any) -> Exit:
     type=click.Choice(options.WORLDS),
     help="Reject a file that assumes the other.  [default: the file's]",
 )
+@_jobs
 @options.caching
 @options.rule_files
 @options.outputs(FORMATS)
@@ -126,9 +144,8 @@ def _validated(messages: Messages, given: dict[str, Any]) -> "tuple[World, Valid
     with _opened(messages, given, world) as (library, rules), ExitStack() as stack:
         user = stack.enter_context(open_workspace(given["users"])) if given["users"] else None
         with progress_bar(messages) as bar:
-            found = validate(
-                library, file, rules, bar, user.program if user else None, passes.of(file)
-            )
+            program, sharing = user.program if user else None, _sharing(given["jobs"])
+            found = validate(library, file, rules, bar, program, passes.of(file), sharing)
     passes.add(file, found.methods)
     return world, found
 

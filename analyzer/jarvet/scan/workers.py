@@ -17,20 +17,20 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from types import ModuleType
-from typing import Final, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from jarvet.checks.work import Job, span
 from jarvet.findings import Fault
 from jarvet.scan import room
 from jarvet.scan.request import Request, load_rules
 from jarvet.scan.session import Performed, Session, lost
+from jarvet.scan.stops import leave_stops_to_parent, stops_delayed
 from jarvet.scan.workspace import open_program, scope_of
 from jarvet_frontend.inputs.loader import load_inputs
 
 CAN_FORK = sys.platform == "linux"
 # With fewer bytes of classes to check, starting Python again takes longer than it saves.
 MIN_BYTES_TO_SPAWN = 600_000
-_STOPS: Final = (signal.SIGINT, signal.SIGTERM)
 
 Batch = Sequence[Job]
 
@@ -138,23 +138,10 @@ class _Crew:
             spawned = (theirs, self._request, self._session.gives_keys, self._staffing.size)
             worker = multiprocessing.get_context("spawn").Process(target=_reopen, args=spawned)
         worker.daemon = True
-        with theirs, _stops_delayed(), _main_hidden():
+        with theirs, stops_delayed(), _main_hidden():
             worker.start()
             self._workers[ours] = worker
         return ours
-
-
-@contextmanager
-def _stops_delayed() -> Iterator[None]:
-    """A signal must wait until the worker has its own handlers, and is on the list to kill."""
-    if sys.platform == "win32":
-        yield
-        return
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 @contextmanager
@@ -168,7 +155,7 @@ def _main_hidden() -> Iterator[None]:
 
 
 def _inherit(pipe: Connection, session: Session, others: list[Connection]) -> None:
-    _leave_stops_to_parent()
+    leave_stops_to_parent()
     # With these open it would wait for ever, should the scan be killed.
     for inherited in others:
         inherited.close()
@@ -176,7 +163,7 @@ def _inherit(pipe: Connection, session: Session, others: list[Connection]) -> No
 
 
 def _reopen(pipe: Connection, request: Request, gives_keys: bool, workers: int) -> None:
-    _leave_stops_to_parent()
+    leave_stops_to_parent()
     gc.disable()
     rules, inputs = load_rules(request.settings), load_inputs(request.targets, request.classpath)
     program = open_program(inputs, request.targets, rules.joined, scope_of(request.settings))
@@ -184,13 +171,6 @@ def _reopen(pipe: Connection, request: Request, gives_keys: bool, workers: int) 
     session.gives_keys, session.workers = gives_keys, workers
     session.build_graph()
     _serve(pipe, session)
-
-
-def _leave_stops_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    if sys.platform != "win32":
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
 
 
 def _serve(pipe: Connection, session: Session) -> None:

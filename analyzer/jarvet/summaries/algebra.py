@@ -103,9 +103,10 @@ class Algebra:
         """Put the `inputs` in for the parameters, and what `link` knows in for the open calls."""
         if not expression.variables and not expression.applications:
             return expression
-        if expression.variables >> len(inputs):
+        if expression.variables.bit_length() > len(inputs):
             return self.bottom
-        parts = [each for at, each in enumerate(inputs) if expression.variables >> at & 1]
+        bits = expression.variables
+        parts = [inputs[at] for at in range(bits.bit_length()) if bits >> at & 1]
         for symbol, arguments in expression.applications:
             given = [self.compose(each, inputs, link) for each in arguments]
             linked = link(symbol, given) if symbol.startswith(OPEN) else None

@@ -7,6 +7,7 @@ import pytest
 
 import jarvet
 from jarvet.cli.main import run
+from jarvet.scan import shares
 from jarvet.summaries.linking import Linker
 from jarvet.summaries.validator import Validator
 from tests.analyzer.checks.expectations import reported, wanted
@@ -180,3 +181,22 @@ def test_only_a_file_that_is_named_must_be_for_the_class_path(jars, file):
     assert "the class path has no ext.Ext" in scan(jars, summaries=other).warnings[0]
     with pytest.raises(jarvet.InputError, match="no such file"):
         scan(jars, summaries=file.with_name("absent"))
+
+
+@pytest.mark.skipif(not shares.CAN_FORK, reason="workers are forked")
+def test_several_cores_give_the_answer_of_one(file, validate, checked, monkeypatch):
+    monkeypatch.setattr(shares, "MIN_SHARE", 2)
+    alone = validate(file, "--no-cache", "--jobs", 1)
+    passes = len(checked)
+    assert validate(file, "--no-cache", "--jobs", 3) == alone
+    assert passes < len(checked) < 1.5 * passes
+
+
+@pytest.mark.parametrize("method", ["second", "flip", "shift", "ping"])
+def test_a_lie_is_found_in_any_share(file, claims, validate, monkeypatch, method):
+    monkeypatch.setattr(shares, "MIN_SHARE", 1)
+    del claims.entry(f"Numbers.{method}")["constants"]
+    file.write_text(claims.text())
+    alone = validate(file, "--jobs", 1)
+    assert alone[0] == 1
+    assert validate(file, "--jobs", 3) == alone
