@@ -143,7 +143,7 @@ def _check_usage(given: dict[str, Any]) -> None:
         if given[key] == "":
             raise click.UsageError(f"{name} is empty.")
     if missing := [name for name in _EXTRA if find_spec(name) is None]:
-        hint = "install the extra with pip install 'jarvet[batch]', or in a clone '.[batch]'"
+        hint = "install the extra, in a clone with pip install '.[batch]'"
         raise CommandError(f"batch needs {', '.join(missing)}: {hint}")
 
 

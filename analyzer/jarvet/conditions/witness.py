@@ -1,6 +1,7 @@
 """Inputs that meet a condition, and whether a replay shows that they make the flow happen."""
 
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 from typing import Final, NamedTuple
 
 from jarvet.conditions import throws
@@ -24,7 +25,10 @@ from jarvet_frontend.ir.body import Var
 _RECORD: Final = "java/lang/Record"
 _SMALL: Final = 128
 _MAX_REPLAYS: Final = 8
-_UNREPLAYED: Final = "what the condition leaves free, such as the rounds of a loop"
+_MAX_APART: Final = 60
+_UNREPLAYED: Final = (
+    "what the condition leaves free, such as the rounds of a loop or an earlier crash"
+)
 
 
 class Witness(NamedTuple):
@@ -76,7 +80,22 @@ def _wishes(root: Frame, base: Term, survives: Term) -> Iterator[Term]:
             for each in numbers
             for operator, bound in (("gt", -_SMALL), ("lt", _SMALL))
         ]
-        yield from dict.fromkeys([terms.all([wish, *bounds]), wish])
+        typed = terms.all([wish, *_apart(root, wish)])
+        yield from dict.fromkeys([terms.all([typed, *bounds]), typed, wish])
+
+
+def _apart(root: Frame, wish: Term) -> Iterator[Term]:
+    """The condition ignores declared types, so z3 would give one object for unrelated ones."""
+    terms, is_subtype, classes = root.terms, root.world.program.hierarchy.is_subtype, {}
+    for term in [each for each in _watched(root, wish) if each.sort == "A"][:_MAX_APART]:
+        origin = term.made.origin if term.made else None
+        if term.symbol is not None:
+            classes[term] = class_of_type(term.symbol.type)
+        elif isinstance(origin, (str, EnumConstant)):
+            classes[term] = STRING_CLASS if isinstance(origin, str) else origin.owner
+    for (one, first), (other, second) in combinations(classes.items(), 2):
+        if not is_subtype(first, second) and not is_subtype(second, first):
+            yield terms.any([terms.not_(terms.compare("eq", one, other)), _has(root, one, 0)])
 
 
 def _has(root: Frame, term: Term, value: int) -> Term:

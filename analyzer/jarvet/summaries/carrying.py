@@ -6,7 +6,7 @@ tells of its own statements only, and linking finds the rest.
 """
 
 from collections.abc import Hashable, Sequence
-from typing import Final
+from typing import ClassVar, Final
 
 from jarvet.summaries.algebra import Expr
 from jarvet.summaries.library import Library, Target, symbol_of
@@ -93,7 +93,7 @@ _PARAMETERS: Final = [Expr(False, 1 << position) for position in range(256)]
 class Taint(Carrying):
     """Fields are not told apart, and a sanitizer passes its data on, as decoding may undo it."""
 
-    name = "taint"
+    name: ClassVar[str] = "taint"
 
     def __init__(self, library: Library) -> None:
         super().__init__(library)
@@ -164,7 +164,7 @@ class Taint(Carrying):
 class Ownership(Carrying):
     """Which events of which protocols happen to a parameter, and whether it is kept or returned."""
 
-    name = "ownership"
+    name: ClassVar[str] = "ownership"
 
     def __init__(self, library: Library) -> None:
         super().__init__(library)

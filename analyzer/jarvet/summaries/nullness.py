@@ -1,7 +1,7 @@
 """Whether a method returns null, and which of its parameters it dereferences."""
 
 from collections.abc import Hashable, Sequence
-from typing import Final
+from typing import ClassVar, Final
 
 from jarvet.dependence.facts import dereferenced
 from jarvet.paths.models import CallModels
@@ -25,7 +25,7 @@ _Tests = frozenset[tuple[Var, bool]]
 
 
 class Nullness(OfResults):
-    name = "nullness"
+    name: ClassVar[str] = "nullness"
     kinds = "A"
 
     def __init__(self, library: Library) -> None:

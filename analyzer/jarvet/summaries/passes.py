@@ -5,7 +5,7 @@ through a container. For those the pass takes the certificate's word, and notes 
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Final
+from typing import ClassVar, Final
 
 from jarvet.summaries.algebra import Algebra, Expr
 from jarvet.summaries.library import Library, symbol_of
@@ -22,7 +22,7 @@ Summary = Mapping[str, Expr]
 class Analysis(Algebra):
     """An instance: its lattice, and what each statement does."""
 
-    name = ""
+    name: ClassVar[str] = ""
     # For a variable that a full certificate leaves out.
     is_top_by_default = False
 

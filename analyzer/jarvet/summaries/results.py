@@ -1,7 +1,7 @@
 """The instances that tell what a method returns: constants, linear constants and types."""
 
 from collections.abc import Hashable, Sequence
-from typing import Final
+from typing import ClassVar, Final
 
 from jarvet.summaries.algebra import Expr
 from jarvet.summaries.library import Library
@@ -59,7 +59,7 @@ class OfResults(Analysis):
 class Constants(OfResults):
     """Copy constants: ints, longs and null."""
 
-    name = "constants"
+    name: ClassVar[str] = "constants"
     kinds = "IJA"
 
     def __init__(self, library: Library) -> None:
@@ -82,7 +82,7 @@ class Constants(OfResults):
 class Linear(Constants):
     """Ints of the form `a * x + b`. Such a function is pushed through meets, so it never nests."""
 
-    name = "linear"
+    name: ClassVar[str] = "linear"
     kinds = "I"
 
     def passes_on(self, at: Stmt) -> bool:
@@ -146,7 +146,7 @@ def _line_of(at: Stmt) -> tuple[int, int, int] | None:
 class Types(OfResults):
     """Sets of points, which are exact classes, and cones, which are classes with their heirs."""
 
-    name = "types"
+    name: ClassVar[str] = "types"
     kinds = "A"
 
     def __init__(self, library: Library) -> None:

@@ -3,6 +3,7 @@
 import pytest
 
 from jarvet.conditions import smt, walk
+from tests.analyzer.cli.support import FIXTURES
 from tests.analyzer.conditions.support import JARS, place
 
 
@@ -171,3 +172,10 @@ def test_findings_of_each_family_are_explained(jarvet, file, method, word, verdi
 def test_wrong_usage_is_named(jarvet, flags, words):
     assert jarvet("explain", *flags.split(), jar=JARS[0]).code == 2
     assert words in jarvet.err
+
+
+def test_a_witness_keeps_objects_of_unrelated_types_apart(jarvet):
+    shop = FIXTURES / "jars" / "shop.war"
+    witness = jarvet.json("explain", "--finding=Documents.java:16", jar=shop)["witness"]
+    assert witness["value"] == "invoice"
+    assert witness["this.documents"] == {"class": "com.example.shop.files.Documents"}
