@@ -42,12 +42,14 @@ def find_files(paths: Sequence[str]) -> dict[str, tuple[str, bool]]:
         if not os.path.isdir(path):
             found[path] = sha256(read_bytes(path)).hexdigest(), True
             continue
-        for folder, _, names in sorted(os.walk(path, onerror=refuse)):
-            for file in [os.path.join(folder, e) for e in sorted(names) if e.endswith(SUFFIX)]:
-                try:
-                    found.setdefault(file, (sha256(read_bytes(file)).hexdigest(), False))
-                except InputError:
-                    found[file] = "", False
+        walked = sorted(os.walk(path, onerror=refuse))
+        files = [os.path.join(top, e) for top, _, names in walked for e in sorted(names)]
+        # What cannot be read, or an empty folder, stays in to be reported.
+        for file in [each for each in files if each.endswith(SUFFIX)] or [path]:
+            try:
+                found.setdefault(file, (sha256(read_bytes(file)).hexdigest(), False))
+            except InputError:
+                found[file] = "", False
     return found
 
 

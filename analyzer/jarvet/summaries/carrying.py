@@ -117,9 +117,11 @@ class Taint(Carrying):
         graph, target = self.library.graph, self.library.target(call)
         held, effects = dict(zip(call.operands, given, strict=True)), graph.library.effects(call)
         parts = [self.entered(call, target, run, given)]
-        # A builder that the method has made cannot have the mark of a response.
-        is_unmarked = call.receiver is not None and self._own(call.receiver) is not None
-        for sink in [e for e in self._sinks.find(call.method) if not (e.on and is_unmarked)]:
+        if call.kind is ir.CallKind.INTERFACE and target.methods:
+            # Whatever implements it here, the application may make it a mapper of SQL.
+            for position, argument in enumerate(given):
+                run.emit(argument_output(symbol_of(call.method, True), position), argument)
+        for sink in self._sinks.find(call.method):
             for base, _ in values_at(sink.value, call, "AI"):
                 run.emit(f"sink {sink.rule} on line {call.line}", held.get(base, self.top))
         if graph.callbacks.at(call) or graph.library.reflective(call):
@@ -134,6 +136,9 @@ class Taint(Carrying):
                 self._put(run, into.base, value)
         if (target.is_jdk or effects.known) and call.result and call.result.kind == "A":
             parts += given
+        elif call.dispatches and call.result and call.result.kind == "A":
+            # With too many callees, or none that fits the data, a scan takes it for a getter.
+            parts.append(given[0])
         return self.meet_all(parts)
 
     def _put(self, run: Pass, container: Var, value: Expr) -> None:

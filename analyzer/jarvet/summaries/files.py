@@ -32,7 +32,7 @@ class Rejected(Exception):
 
     def __init__(self, reason: str, method: str = "") -> None:
         super().__init__(f"{method}: {reason}" if method else reason)
-        self.method = method
+        self.reason, self.method = reason, method
 
 
 class Header(msgspec.Struct, frozen=True):

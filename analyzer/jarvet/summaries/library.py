@@ -70,12 +70,13 @@ class Library:
 
     def _find(self, call: Call) -> Target:
         ref, index = call.method, self.program.index
-        if isinstance(call, New) and call.lambda_class is not None:
+        if self._has_lambda(call):
             return Target(is_opaque=True)
         methods = self._known_callees(call) if self._is_whole(ref.owner) else []
         if methods and all(index.is_jdk(each.owner.name) for each in methods):
             return Target(is_jdk=True)
-        if any(each.has(access.NATIVE) and not index.is_jdk(each.owner.name) for each in methods):
+        own = [each for each in methods if not index.is_jdk(each.owner.name)]
+        if any(each.has(access.NATIVE) or each.owner.lambda_host is not None for each in own):
             return Target(is_opaque=True)
         count = len(call.actuals)
         if methods and all(self._is_own(each, count) for each in methods):
@@ -83,9 +84,17 @@ class Library:
         is_jdk = ref.owner.startswith("[") or index.is_jdk(ref.owner)
         return Target(symbol=symbol_of(ref, call.dispatches), is_jdk=is_jdk)
 
+    def _has_lambda(self, call: Call) -> bool:
+        """Whether it makes one, or calls one that its method has made: linking would not see it."""
+        if isinstance(call, New):
+            return call.lambda_class is not None
+        names = allocated_classes(call.operands[0]) if call.dispatches else None
+        made = map(self.program.index.find, names or ())
+        return any(each is not None and each.lambda_host is not None for each in made)
+
     def _is_own(self, method: Method, count: int) -> bool:
         is_fitting = len(method.signature.parameters) + (not method.is_static) == count
-        has_code = method.read_code is not None and method.owner.lambda_host is None
+        has_code = method.read_code is not None
         return is_fitting and has_code and self.program.is_target(method)
 
     def _is_whole(self, name: str) -> bool:

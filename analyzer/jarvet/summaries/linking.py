@@ -4,7 +4,7 @@ An answer only spares a check the callees in which it could find nothing. All el
 itself, so a vague summary costs time, and never a finding.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Final, Literal, Protocol
 
 from jarvet.paths.models import CallModels
@@ -24,6 +24,7 @@ _MAX_CALLEES: Final = 8
 
 # A method, one of its parameters, and whether it is the result that is asked about or all else.
 _Goal = tuple[Method, int, bool]
+_IsSink = Callable[[MethodRef], bool] | None
 
 
 class Claims(Protocol):
@@ -40,28 +41,36 @@ class Linker:
     def __init__(self, claims: Claims, graph: OnDemandGraph, rules: RuleFile) -> None:
         self._claims, self._graph, self._program = claims, graph, graph.program
         entries: list[MethodEntry] = [*rules.step, *rules.callback, *rules.fluent, *rules.inert]
-        entries += [*rules.sink, *rules.sanitizer, *rules.reflection]
+        entries += [*rules.sink, *rules.sanitizer, *rules.reflection, *rules.named_statement]
         entries += [*rules.event, *rules.wraps, *rules.owns, *rules.keeps, *rules.borrows]
         self._modelled = MethodTable(entries, graph.program.hierarchy)
         self._null_models = CallModels(rules, graph.program.hierarchy)
         self._idle: dict[tuple[str, Method, int], bool] = {}
         self._objects: dict[Method, bool] = {}
 
-    def ignores(self, name: Literal["taint", "ownership"], method: Method, position: int) -> bool:
+    def ignores(
+        self,
+        name: Literal["taint", "ownership"],
+        method: Method,
+        position: int,
+        is_sink: Callable[[MethodRef], bool] | None = None,
+    ) -> bool:
         """Whether a parameter neither comes back, nor is stored, nor meets a sink or an event."""
         if self._program.is_target(method):
             return False
         if (name, method, position) not in self._idle:
             analysis = self._claims.analyses[name]
-            self._idle[name, method, position] = self._is_idle(analysis, method, position)
+            self._idle[name, method, position] = self._is_idle(analysis, method, position, is_sink)
         return self._idle[name, method, position]
 
-    def _is_idle(self, analysis: Analysis, method: Method, position: int) -> bool:
+    def _is_idle(self, analysis: Analysis, method: Method, position: int, is_sink: _IsSink) -> bool:
         seen: set[_Goal] = {(method, position, True), (method, position, False)}
         try:
             for goal in (waiting := [(method, position, True), (method, position, False)]):
                 new = [
-                    each for each in dict.fromkeys(self._onward(analysis, goal)) if each not in seen
+                    each
+                    for each in dict.fromkeys(self._onward(analysis, goal, is_sink))
+                    if each not in seen
                 ]
                 seen.update(new)
                 waiting += new
@@ -71,7 +80,7 @@ class Linker:
             return False
         return True
 
-    def _onward(self, analysis: Analysis, goal: _Goal) -> Iterator[_Goal]:
+    def _onward(self, analysis: Analysis, goal: _Goal, is_sink: _IsSink) -> Iterator[_Goal]:
         """Raises _Unknown if the parameter gets somewhere, or may."""
         method, position, is_result = goal
         summary = self._claims.summary(analysis, method)
@@ -82,7 +91,10 @@ class Linker:
                 continue
             number, _, symbol = output.partition(" of ")
             if symbol.startswith(OPEN) and number.isascii() and number.isdigit():
-                yield from [(each, int(number[:4]), False) for each in self._callees(symbol)]
+                callees = self._callees(symbol)
+                if is_sink is not None and is_sink(called_by(symbol)[0]):
+                    raise _Unknown
+                yield from [(each, int(number[:4]), False) for each in callees]
             elif value.variables >> position & 1 or value == analysis.bottom:
                 raise _Unknown
             else:

@@ -1,10 +1,11 @@
 """The summary files of one scan. A claim is handed out only once it has been validated."""
 
+import os
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from hashlib import sha256
 
-from jarvet.summaries.files import Rejected, SummaryFile, read_bytes
+from jarvet.summaries.files import SUFFIX, Rejected, SummaryFile, read_bytes
 from jarvet.summaries.instances import analyses_of
 from jarvet.summaries.library import Library
 from jarvet.summaries.passes import Analysis, Summary
@@ -53,10 +54,14 @@ class Shelf:
 
     def _open(self, path: str, digest: str, is_named: bool, own_rules: str) -> "_Volume | None":
         try:
+            if os.path.isdir(path):
+                raise Rejected(f"the folder has no file that ends in {SUFFIX}")
             file = SummaryFile(path, read_bytes(path))
             classes, entries = file.header.classes, self._entries
             if not is_named and entries.keys().isdisjoint(classes):
                 return None
+            if not classes:
+                raise Rejected("it names no class")
             if file.digest != digest:
                 raise Rejected("it has changed during the scan")
             if absent := sorted(classes.keys() - entries.keys()):

@@ -65,7 +65,7 @@ def validate(
     """All of it, or what the `user` calls and what that rests on. Raises Rejected."""
     check_header(file, rules, library.digests())
     if file.header.world != library.world:
-        raise Rejected(f"it assumes a {file.header.world} world, and not the {library.world} one")
+        raise Rejected(f"it assumes that the world is {file.header.world}, not {library.world}")
     methods = list(library.methods()) if user is None else _called(library, user)
     claimed = [e for e in methods if e.name + e.descriptor in file.methods(e.owner.name)]
     refs, counts = [each.ref for each in claimed], None

@@ -72,7 +72,10 @@ class Validator:
     def _claim(self, analysis: Analysis, method: Method) -> Claim | None:
         if (analysis, method) not in self._claims:
             key = method.name + method.descriptor
-            self._claims[analysis, method] = self._file.claim(analysis, method.owner.name, key)
+            try:
+                self._claims[analysis, method] = self._file.claim(analysis, method.owner.name, key)
+            except Rejected as error:
+                raise Rejected(error.reason, method.full_name) from None
         return self._claims[analysis, method]
 
 
@@ -90,5 +93,6 @@ def check_header(file: SummaryFile, rules: str, classes: dict[str, str]) -> None
     claimed = file.header.classes
     for name in sorted(claimed.keys() | classes.keys()):
         if claimed.get(name) != classes.get(name):
-            how = "differs" if name in claimed and name in classes else "is in only one of them"
+            lacking = "library" if name in claimed else "file"
+            how = "differs" if name in claimed and name in classes else f"is not in the {lacking}"
             raise Rejected(f"it is for another library: the class {java_class(name)} {how}")

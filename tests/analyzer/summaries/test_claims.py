@@ -141,7 +141,7 @@ def test_the_validator_chooses_the_world(jars, claims, reason):
     closed = Claims(summarized(jars / "lib.jar", "closed"))
     assert results(closed, "Shape.any", "Shape.made") == [[[], 4]] * 2
     assert results(claims, "Shape.made") == [[[], 4]]
-    assert "assumes a closed world" in reason(closed)
+    assert "the world is closed, not open" in reason(closed)
     closed.header["world"] = "open"
     assert reason(closed).startswith("lib.Shape.any")
 
@@ -166,7 +166,7 @@ def test_types(claims, reason):
 
 
 def test_taint_has_flows_and_sinks(claims):
-    assert claims.summary("Tools.keep", "taint") == claims.summary("Tools.repeat", "taint")
+    assert claims.summary("Tools.repeat", "taint")["result"] == [[0]]
     assert claims.summary("Tools.keep", "taint") == {"result": [[0]]}
     assert claims.summary("Tools.remember", "taint") == {"stored": [[0]]}
     found = claims.summary("Tools.run", "taint")
@@ -207,4 +207,4 @@ def test_nullness(claims, reason):
 )
 def test_a_malformed_entry_is_named(claims, reason, entry):
     claims.entry("Numbers.use")["constants"] = entry
-    assert reason(claims) == "lib/Numbers.use()I: its constants entry is malformed"
+    assert reason(claims) == "lib.Numbers.use(): its constants entry is malformed"

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
@@ -82,7 +83,7 @@ def test_a_changed_file_gains_nothing_from_earlier_passes(file, claims, validate
 def test_a_mismatch_is_rejected(file, text, validate):
     assert "for another library" in validate(file, jar="ext.jar")[1]["reason"]
     assert "other rules" in validate(file, "--rules", RULES)[1]["reason"]
-    assert "open world" in validate(file, "--world=closed")[1]["reason"]
+    assert "the world is open" in validate(file, "--world=closed")[1]["reason"]
     file.write_text(text.replace('"format":1', '"format":2', 1))
     code, answer = validate(file)
     assert (code, answer["reason"]) == (1, "it has format 2, and this jarvet reads 1")
@@ -122,7 +123,7 @@ def test_summaries_spare_work_and_change_no_finding(jars, file, monkeypatch, not
         return answer
 
     monkeypatch.setattr(
-        Linker, "ignores", lambda s, a, m, p: note(ignores(s, a, m, p), a, m.name, p)
+        Linker, "ignores", lambda s, a, m, p, *more: note(ignores(s, a, m, p, *more), a, m.name, p)
     )
     monkeypatch.setattr(Linker, "never_gives_null", lambda s, m: note(never(s, m), m.name))
     result = scan(jars, summaries=file.parent, notes=notes)
@@ -136,6 +137,20 @@ def test_summaries_spare_work_and_change_no_finding(jars, file, monkeypatch, not
     }
     ends = [each.steps[-1].message for each in result.findings]
     assert "runs as SQL inside Tools.run, by Statement.execute" in ends
+
+
+def test_a_closed_world_hides_no_lambda_and_no_mapper(jars, file):
+    file.write_text(summarized(jars / "lib.jar", world="closed"))
+    with ZipFile(jars / "app.jar") as app:
+        tour = app.extract("app/Tour.class", file.parent)
+    result = jarvet.scan(tour, classpath=jars / "lib.jar", summaries=file)
+    assert result.warnings == ()
+    assert [each.rule for each in result.findings] == ["command-injection", "sql-injection"]
+
+
+def test_an_empty_folder_is_reported(jars, tmp_path):
+    (warning,) = scan(jars, summaries=tmp_path).warnings
+    assert "has no file that ends in .summaries" in warning
 
 
 def test_a_scan_validates_only_what_it_uses_and_nothing_twice(

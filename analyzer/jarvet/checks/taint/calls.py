@@ -185,4 +185,4 @@ class CallFlow:
         if self._spared is None or state.datum.is_in_field:
             return False
         position = binding.callee.parameters.index(parameter)
-        return self._spared.ignores("taint", binding.callee.method, position)
+        return self._spared.ignores("taint", binding.callee.method, position, self._sinks.is_mapped)

@@ -61,12 +61,15 @@ class Mappers:
             return list(self._sinks_by_name(call))
         if call.kind is not CallKind.INTERFACE:
             return []
-        if call.method not in self._sinks:
-            self._sinks[call.method] = list(self._sinks_of(call.method))
         return [
             (Access(call.arguments[position], path), entry.rule, entry.effect)
-            for position, path, entry in self._sinks[call.method]
+            for position, path, entry in self.pasted_by(call.method)
         ]
+
+    def pasted_by(self, ref: MethodRef) -> list[tuple[int, Path, schema.Mapper]]:
+        if ref not in self._sinks:
+            self._sinks[ref] = list(self._sinks_of(ref))
+        return self._sinks[ref]
 
     def _read_files(self) -> None:
         documents = []

@@ -11,6 +11,7 @@ from jarvet.checks.taint.states import Harms, Proviso, State
 from jarvet.engine import Engine
 from jarvet.values.matching import holds, operand
 from jarvet_frontend.callgraph.on_demand import Binding
+from jarvet_frontend.classfile.constants import MethodRef
 from jarvet_frontend.ir.body import Stmt
 from jarvet_frontend.ir.statements import Call, Parameter, Return
 from jarvet_frontend.program.library import Access
@@ -41,6 +42,9 @@ class Sinks:
         for value, rule, effect in self._mappers.sinks(call):
             harms += self._harms(call, datum, rule, effect) if is_in(value) else []
         return harms
+
+    def is_mapped(self, ref: MethodRef) -> bool:
+        return bool(self._mappers.pasted_by(ref))
 
     def at_return(self, at: Return, datum: Datum) -> list[State]:
         outputs = self._handlers.outputs(at, datum)
