@@ -176,6 +176,14 @@ def test_a_wheel_has_the_rules_and_the_findings_of_the_checkout(compiled_install
     assert installed == run(sys.executable, *command, folder=tmp_path).stdout
 
 
+def test_compiled_code_writes_the_summaries_of_the_checkout(compiled_install, tmp_path):
+    for jar in (SHOP, SHOP.parent / "summaries-java17.jar"):
+        command = ("-m", "jarvet", "summarize", jar, "-o", "-")
+        installed = run(compiled_install[0] / "python", *command, folder=tmp_path).stdout
+        assert "jarvet-summaries" in installed
+        assert installed == run(sys.executable, *command, folder=tmp_path).stdout
+
+
 def test_building_leaves_nothing_in_the_project(interpreted_wheel, project):
     status = run("git", "status", "--porcelain", "--ignored", folder=project).stdout
     assert [line for line in status.splitlines() if "__pycache__" not in line] == []

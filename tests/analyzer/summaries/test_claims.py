@@ -142,6 +142,7 @@ def test_the_validator_chooses_the_world(jars, claims, reason):
     assert results(closed, "Shape.any", "Shape.made") == [[[], 4]] * 2
     assert results(claims, "Shape.made") == [[[], 4]]
     assert "the world is closed, not open" in reason(closed)
+    closed.classes["lib/Detours"].clear()
     closed.header["world"] = "open"
     assert reason(closed).startswith("lib.Shape.any")
 
