@@ -65,9 +65,10 @@ class Shelf:
             if file.digest != digest:
                 raise Rejected("it has changed during the scan")
             if absent := sorted(classes.keys() - entries.keys()):
-                raise Rejected(
-                    f"it is for another library: the class path has no {java_class(absent[0])}"
-                )
+                name = java_class(absent[0])
+                if self._program.index.is_jdk(absent[0]):
+                    raise Rejected(f"the JDK hides its class {name}")
+                raise Rejected(f"it is for another library: the class path has no {name}")
             # The other classes are compared when it is first used.
             used = self._program.index.pools.used_classes()
             first = [name for name in classes if name in used] or list(classes)[:1]
