@@ -10,13 +10,15 @@ from jarvet.conditions.frames import Frame
 from jarvet.conditions.java import Java
 from jarvet.conditions.routes import Routes
 from jarvet.conditions.smt import Answer, Verdict, solve
-from jarvet.conditions.terms import TRUE, Term, Terms
-from jarvet.conditions.walk import Step, TooLarge, Visit, Walk
+from jarvet.conditions.terms import TRUE, Term, Terms, TooLarge
+from jarvet.conditions.walk import Step, Visit, Walk
 from jarvet.conditions.world import Surroundings, World
 from jarvet_frontend.ir.body import Var
 
 # For the condition that a finding shows.
 _ROOM: Final = 200
+# Of all conjunctions and disjunctions. They grow with the square of a method's branches.
+_MAX_PARTS: Final = 300_000
 
 
 class Question:
@@ -50,10 +52,13 @@ class Question:
         return self._formula(self.world)
 
     def _formula(self, world: World) -> Formula | None:
+        world.terms.room = _MAX_PARTS
         try:
             return Formula(world.terms, Walk(world, self._routes, self._goals))
         except TooLarge:
             return None
+        finally:
+            world.terms.room = None
 
     @cached_property
     def condition(self) -> Term:
@@ -86,7 +91,7 @@ class Question:
 
         Those of a path that cannot run are told only if they show why the `verdict` is that.
         """
-        if self.verdict == "infeasible" and verdict != "infeasible":
+        if self.formula is None or (self.verdict == "infeasible" and verdict != "infeasible"):
             return ""
         world = World(self._around, as_written=True)
         formula = self._formula(world)

@@ -91,9 +91,15 @@ def parts_of(roots: Iterable[Term]) -> list[Term]:
     return sorted(waiting, key=lambda each: each.number)
 
 
+class TooLarge(Exception):
+    """There are too many paths, or their condition is too long."""
+
+
 class Terms:
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.hierarchy = hierarchy
+        # How many more parts may be joined, if there is a limit.
+        self.room: int | None = None
         self._known: dict[tuple[object, ...], Term] = {("const", "A", (), 0): NULL_TERM}
         self._serial = 0
         # What is known of an unknown, in every run.
@@ -152,6 +158,10 @@ class Terms:
                 return zero
             if term is not unit:
                 parts.update(dict.fromkeys(term.operands if term.operator == operator else [term]))
+        if self.room is not None:
+            self.room -= len(parts) + 1
+            if self.room < 0:
+                raise TooLarge
         if any(each.operator == "not" and each.operands[0] in parts for each in parts):
             return zero
         if len(parts) < 2:

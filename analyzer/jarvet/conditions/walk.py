@@ -13,7 +13,7 @@ from typing import Final, NamedTuple
 from jarvet.conditions import calls, demands
 from jarvet.conditions.frames import Frame
 from jarvet.conditions.routes import Cargo, Hop, Routes
-from jarvet.conditions.terms import Term
+from jarvet.conditions.terms import Term, TooLarge
 from jarvet.conditions.world import World
 from jarvet.solvers.links import Way
 from jarvet_frontend.ir.body import Block, Body, Stmt
@@ -26,10 +26,6 @@ _MAX_HELD: Final = 3
 _MAX_JUMPS: Final = 2
 
 Demand = Callable[[], Term]
-
-
-class TooLarge(Exception):
-    pass
 
 
 class Start(NamedTuple):

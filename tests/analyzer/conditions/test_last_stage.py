@@ -111,3 +111,12 @@ def test_information_flow(jarvet, entry, jar):
     assert [each["line"] for each in without["findings"]] == [
         e[0] for e in wanted("want", "refuted")
     ]
+
+
+def test_a_condition_that_grows_too_long_leaves_its_finding_and_is_reported(monkeypatch):
+    whole = api.scan(JARS[0], select="null", jobs=1)
+    monkeypatch.setattr("jarvet.conditions.question._MAX_PARTS", 0)
+    cut = api.scan(JARS[0], select="null", jobs=1)
+    assert whole.refuted and not cut.refuted
+    assert len(cut.findings) == len(whole.findings) + len(whole.refuted)
+    assert any("path conditions" in each.what for each in cut.skipped)
