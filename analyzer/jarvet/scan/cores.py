@@ -6,6 +6,8 @@ from contextlib import suppress
 from math import ceil
 from pathlib import Path, PurePosixPath
 
+CAN_FORK = sys.platform == "linux"
+
 
 def usable_cores(root: Path = Path("/")) -> int:
     if sys.platform != "linux":

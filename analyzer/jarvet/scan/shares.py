@@ -1,19 +1,18 @@
 """Validate the methods of a library on several cores. Each is checked alone, so in any order."""
 
 import multiprocessing
-import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Final
 
+from jarvet.scan.cores import CAN_FORK
 from jarvet.scan.stops import leave_stops_to_parent, stops_delayed
 from jarvet.summaries.files import Rejected
 from jarvet.summaries.tasks import Counts
 from jarvet_frontend.classfile.model import Method
 
-CAN_FORK: Final = sys.platform == "linux"
 MIN_SHARE = 500
 # Neighbours mostly have the same callees, and so read the same claims.
 _RUN: Final = 100

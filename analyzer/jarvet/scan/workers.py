@@ -22,13 +22,13 @@ from typing import NamedTuple, cast
 from jarvet.checks.work import Job, span
 from jarvet.findings import Fault
 from jarvet.scan import room
+from jarvet.scan.cores import CAN_FORK
 from jarvet.scan.request import Request, load_rules
 from jarvet.scan.session import Performed, Session, lost
 from jarvet.scan.stops import leave_stops_to_parent, stops_delayed
 from jarvet.scan.workspace import open_program, scope_of
 from jarvet_frontend.inputs.loader import load_inputs
 
-CAN_FORK = sys.platform == "linux"
 # With fewer bytes of classes to check, starting Python again takes longer than it saves.
 MIN_BYTES_TO_SPAWN = 600_000
 
